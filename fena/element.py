@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Ranges', 'Card', 'html_table', 'Encoded', 'Element', 'log_normalise', 'range_notes', 'Component', 'ComponentElement']
 
-# %% ../nbs/source/01_base/04_element.ipynb #6d59a783
-from collections.abc import Mapping, Sequence
+# %% ../nbs/source/01_base/04_element.ipynb #e2398e8e
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from html import escape
@@ -14,6 +14,7 @@ from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+
 from .errors import Array, Arrays, InputError
 from .network import Architecture, Network
 from .storage import PathLike, write_archive
@@ -144,13 +145,14 @@ def range_notes(card: Card, spans: Ranges, slack: float = 1e-6) -> list[str]:
             )
     return notes
 
-# %% ../nbs/source/01_base/04_element.ipynb #ec290324
+# %% ../nbs/source/01_base/04_element.ipynb #f708e2b4
 class Component(NamedTuple):
     "A part of a structure that has a model of its own."
 
     owner: int  # Which of the structures being meshed holds it
     physics: str
     inputs: Arrays
+    model: Callable[[Arrays], Arrays]  # The finite element model that a network stands in for
 
 
 class ComponentElement(Element):

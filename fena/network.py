@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+
 from .errors import Array, Arrays
 
 # %% ../nbs/source/01_base/03_network.ipynb #d50ceb07
@@ -60,7 +61,7 @@ def e_swish(x: Array) -> Array:
     y *= 0.75
     return y
 
-# %% ../nbs/source/01_base/03_network.ipynb #7adfd61f
+# %% ../nbs/source/01_base/03_network.ipynb #0a50a088
 class Network:
     "Runs stored weights in float32."
 
@@ -86,8 +87,8 @@ class Network:
             state = np.tanh(self._affine(f"{way}_boundary{layer}", state))
         return state
 
-    def _recur(self, x: Array, ends: Array | None) -> Array:
-        "States of both directions, shape (steps, 2 cells, sequences)."
+    def _recur(self, x: Array, ends: Array | None, margin: int = 0) -> Array:
+        "States of both directions, shape (steps - 2 margin, 2 cells, sequences)."
         steps, width, batch = x.shape
         n = self.architecture.cells
         operand = np.zeros((2, n + width + 1, batch), np.float32)
@@ -97,7 +98,7 @@ class Network:
         c, z = h.copy(), np.empty((2, 4 * n, batch), np.float32)
         gates, (i, f, o, g) = z[:, : 3 * n], (z[:, k * n : (k + 1) * n] for k in range(4))
         states, half = np.empty((steps, 2 * n, batch), np.float32), np.float32(0.5)
-        for t in range(steps):
+        for t in range(steps - margin):
             operand[0, n:-1], operand[1, n:-1] = x[t], x[-1 - t]
             np.tanh(np.matmul(self._recurrence, operand, out=z), out=z)
             gates *= half
@@ -107,17 +108,18 @@ class Network:
             c += g
             np.multiply(o, np.tanh(c, out=g), out=h)
             states[t, :n], states[-1 - t, n:] = h[0], h[1]
-        return states
+        return states[margin : steps - margin]
 
     def __call__(
         self,
         inputs: Array,  # Shape (sequences, steps, inputs)
         ends: Array | None = None,  # Left and right boundary values, shape (sequences, 2)
-    ) -> Array:  # Shape (sequences, steps, outputs)
+        margin: int = 0,  # Steps at each end that are read, but get no outputs
+    ) -> Array:  # Shape (sequences, steps - 2 margin, outputs)
         x = np.ascontiguousarray(inputs.transpose(1, 2, 0), np.float32)
         for layer in range(len(self.architecture.encoder)):
             x = (e_swish if layer else np.tanh)(self._affine(f"encoder{layer}", x))
-        x = self._recur(x, ends)
+        x = self._recur(x, ends, margin)
         for layer in range(len(self.architecture.decoder)):
             x = e_swish(self._affine(f"decoder{layer}", x))
         return self._affine("output0", x).transpose(2, 0, 1)
