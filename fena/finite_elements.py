@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
 from .joints import Pieces, reactions, solve_joints
 from .result import Solution
 from .structure import Structure, groups, mesh_together

@@ -9,11 +9,11 @@ __all__ = ['Pieces', 'State', 'Equations', 'equations', 'solve_joints', 'left_fo
 from typing import NamedTuple
 
 import numpy as np
-from .mechanics import apply, transposed
-from .mesh import Mesh
 from scipy.linalg import solve_banded
 
 from .errors import Array, InputError
+from .mechanics import apply, transposed
+from .mesh import Mesh
 
 # %% ../nbs/source/02_structure/07_joints.ipynb #758fee15
 class Pieces(NamedTuple):

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['MAX_ELEMENTS', 'Respond', 'check_size', 'Supports', 'Mesh', 'offsets', 'runs']
 
-# %% ../nbs/source/02_structure/03_mesh.ipynb #3d04fa76
+# %% ../nbs/source/02_structure/03_mesh.ipynb #739c2e47
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
-from .mechanics import Physics
 
 from .element import Component
 from .errors import Array, Arrays, InputError
+from .mechanics import Physics
 
-# %% ../nbs/source/02_structure/03_mesh.ipynb #8fdce678
+# %% ../nbs/source/02_structure/03_mesh.ipynb #f5f1d795
 MAX_ELEMENTS = 25_000_000
 Respond = Callable[[Sequence[Component]], list[Arrays]]
 
@@ -59,6 +59,12 @@ class Mesh:
     def owner(self, nodes: Array) -> Array:
         "The structure that each of `nodes` belongs to."
         return np.searchsorted(self.starts, nodes, "right") - 1
+
+    def section_at(self, element: Array, fraction: Array) -> Array:
+        "The cross-section's property part of the way along elements."
+        left, middle, right = known = self.section[:, element]
+        curve = left + fraction * (right - left) + 2 * fraction * (1 - fraction) * (2 * middle - left - right)
+        return curve.clip(known.min(0), known.max(0))
 
     def part(self, index: int) -> "Mesh":
         "The mesh of one structure."

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from .errors import Array
 from .mesh import Mesh, Supports, check_size, offsets, runs
 from .parts import DistributedLoad, PointLoad, PointMoment, ThermalLoad
 from .structure import SNAP, Structure, extent
-
-from .errors import Array
 
 # %% ../nbs/source/02_structure/05_mesher.ipynb #885142ad
 def _merge(places: Sequence[Array], lengths: Array) -> tuple[Array, Array, list[Array]]:

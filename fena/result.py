@@ -5,26 +5,30 @@
 # %% auto #0
 __all__ = ['Solution', 'read_only', 'Result', 'relative_error']
 
-# %% ../nbs/source/02_structure/06_result.ipynb #dbcf0ce2
-from collections.abc import Mapping
+# %% ../nbs/source/02_structure/06_result.ipynb #8158fd44
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
-from .mesh import Mesh
-from .structure import SNAP, Structure
 from numpy.typing import ArrayLike
 
 from .element import Element, html_table
 from .errors import Array, InputError, numbers
+from .mesh import Mesh
+from .structure import SNAP, Structure
 
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
+
     from fena.concatenation import Concatenation
 
-# %% ../nbs/source/02_structure/06_result.ipynb #379be145
+# %% ../nbs/source/02_structure/06_result.ipynb #8c346b85
+_GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))  # Points and weights on 0 to 1
+
+
 class Solution(NamedTuple):
     "The answer for every structure in a mesh."
 
@@ -99,6 +103,24 @@ class Result:
             raise InputError(f"This result has no quantity {name!r}. Choose from: {', '.join(self.quantities)}.")
         return getattr(self, f"_{name}")(element, fraction)
 
+    def _between(self, dof: int, rate: Callable[[Array, Array], Array], element: Array, fraction: Array) -> Array:
+        "A degree of freedom inside elements: the chord between the nodes, bent as its derivative `rate` demands."
+        nodal = self.displacement[dof]
+        chord = (1 - fraction) * nodal[element] + fraction * nodal[element + 1]
+        if not (fraction % 1).any():
+            return chord
+        bend = sum(weight * (rate(element, at * fraction) - rate(element, at + 0 * fraction)) for at, weight in _GAUSS)
+        return chord + self.mesh.length[element] * fraction * bend
+
+    def _load_ahead(self, element: Array, fraction: Array) -> tuple[Array, Array, Array]:
+        "The distance to each element's right end, and the distributed load here and there."
+        left, right = self.mesh.q[:, element]
+        return self.mesh.length[element] * (1 - fraction), left + fraction * (right - left), right
+
+    def _right_force(self, element: Array) -> Array:
+        "The true force on each element's right end."
+        return self.end_forces[:, element] - self.mesh.lumped_right[:, element]
+
     def at(self, name: str, x: ArrayLike, side: str = "right") -> Any:
         "A quantity at `x`. Where it jumps, `side` chooses the value just to the left or right."
         nodes, places = self.x, numbers(x, "x")
@@ -168,7 +190,7 @@ class Result:
     def _repr_html_(self) -> str:
         return html_table(self.summary())
 
-# %% ../nbs/source/02_structure/06_result.ipynb #0633d39c
+# %% ../nbs/source/02_structure/06_result.ipynb #9b3e5150
 def relative_error(values: Array, truth: Array) -> float:
     "The largest difference over the largest true magnitude; zero if both vanish."
     difference, largest = float(np.abs(values - truth).max()), float(np.abs(truth).max())

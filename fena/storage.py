@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+
 from .errors import Array, Arrays, FileError
 
 # %% ../nbs/source/01_base/02_storage.ipynb #4cdb705b

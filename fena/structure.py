@@ -13,12 +13,11 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import Any, ClassVar
 
+from .element import Component
+from .errors import Arrays, InputError, UnstableError
 from .mechanics import Physics
 from .mesh import Mesh, Respond
 from .parts import BaseSegment, Load, Support
-
-from .element import Component
-from .errors import Arrays, InputError, UnstableError
 
 # %% ../nbs/source/02_structure/04_structure.ipynb #02b817ec
 SNAP = 1e-9
