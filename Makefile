@@ -1,0 +1,52 @@
+# Each target installs what it needs into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: help lab demo bench test docs export lint pins
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-7s %s\n", $$1, $$2}' Makefile
+
+lab: .venv/has-lab ## Open the explorer in JupyterLab
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS) nbs/explore.ipynb
+
+demo: .venv/has-plain ## Solve a bar in the terminal, beside the finite element answer
+	$(BIN)/fena demo
+
+bench: .venv/has-bench ## Time fena beside other solvers
+	$(BIN)/fena bench $(ARGS)
+
+test: .venv/has-dev ## Run the tests and every notebook
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+docs: .venv/has-dev ## Build the site into _site
+	$(BIN)/python -m tools.docs $(ARGS)
+
+export: .venv/has-dev ## Write fena/ from the notebooks, and clear their outputs
+	$(BIN)/python -m tools.export
+
+lint: .venv/has-dev ## Run ruff, mypy and the export check
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy fena tools
+	$(BIN)/python -m tools.export --check
+
+pins: $(BIN)/uv ## Bring constraints.txt in line with pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python $(BIN)/python \
+		--all-extras --group dev --output-file constraints.txt $(ARGS) pyproject.toml
+
+$(BIN)/uv:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fena needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
+
+plain := --editable .
+bench := --editable '.[bench]'
+lab := --editable '.[lab,train]'
+dev := --editable '.[lab,train,dask,bench]' --group dev
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) $($*)
+	@touch $@
