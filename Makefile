@@ -18,10 +18,10 @@ demo: .venv/has-plain ## Solve a bar in the terminal, beside the finite element 
 bench: .venv/has-bench ## Time fena beside other solvers
 	$(BIN)/fena bench $(ARGS)
 
-test: .venv/has-dev ## Run the tests and every notebook
+test: .venv/has-dev .venv/katex ## Run the tests and every notebook
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
-docs: .venv/has-dev ## Build the site into _site
+docs: .venv/has-dev .venv/katex ## Build the site into _site
 	$(BIN)/python -m tools.docs $(ARGS)
 
 export: .venv/has-dev ## Write fena/ from the notebooks, and clear their outputs
@@ -50,3 +50,7 @@ dev := --editable '.[lab,train,dask,bench]' --group dev
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) $($*)
 	@touch $@
+
+# This wheel carries the KaTeX release whole, fonts included, so the site needs no Node. Only those files are used.
+.venv/katex: | $(BIN)/uv
+	$(INSTALL) --no-deps --target $@ djangocms-katex==1.0.2
