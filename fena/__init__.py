@@ -6,14 +6,19 @@ __version__ = "0.1.0"
 # %% auto #0
 __all__ = ['Bar', 'Segment', 'PerforatedSegment', 'Beam', 'BeamSegment', 'Fixed', 'Pin', 'Spring', 'PointLoad', 'PointMoment',
            'DistributedLoad', 'ThermalLoad', 'Element', 'list_elements', 'load_element', 'solve', 'solve_many',
-           'reference', 'relative_error', 'FenaError', 'InputError', 'UnstableError', 'FileError', 'TrainingError',
-           'MissingExtraError', 'RangeWarning', 'ConvergenceWarning']
+           'reference', 'relative_error', 'paper_case', 'assess', 'monte_carlo_index', 'equilibrium_index',
+           'linearity_index', 'failing_load', 'similarity_index', 'ensemble_average', 'combined_procedure', 'FenaError',
+           'InputError', 'UnstableError', 'FileError', 'TrainingError', 'MissingExtraError', 'RangeWarning',
+           'ConvergenceWarning']
 
 # %% ../nbs/source/00_package.ipynb #64cf0821
 from importlib import import_module
 from typing import Any
 
+from .assessment import assess
+from .cases import paper_case
 from .element import Element
+from .ensembles import combined_procedure, ensemble_average
 from fena.errors import (
     ConvergenceWarning,
     FenaError,
@@ -25,12 +30,15 @@ from fena.errors import (
     UnstableError,
 )
 from .finite_elements import reference
+from .indices import failing_load, linearity_index, similarity_index
 from .library import list_elements, load_element
+from .monte_carlo import monte_carlo_index
 from .parts import DistributedLoad, Fixed, Pin, PointLoad, PointMoment, Spring, ThermalLoad
-from .physics import bar_element, beam_element, paper_element, strip_element
+from .physics import bar_element, beam_element, custom_element, paper_element, strip_element
 from .physics.bar import Bar, Segment
 from .physics.beam import Beam, BeamSegment
 from .physics.perforated import PerforatedSegment
+from .residuals import equilibrium_index
 from .result import relative_error
 from .simulator import solve, solve_many
 
@@ -39,7 +47,9 @@ _all_ = [
     "Bar", "Segment", "PerforatedSegment", "Beam", "BeamSegment",
     "Fixed", "Pin", "Spring", "PointLoad", "PointMoment", "DistributedLoad", "ThermalLoad",
     "Element", "list_elements", "load_element",
-    "solve", "solve_many", "reference", "relative_error",
+    "solve", "solve_many", "reference", "relative_error", "paper_case",
+    "assess", "monte_carlo_index", "equilibrium_index", "linearity_index", "failing_load", "similarity_index",
+    "ensemble_average", "combined_procedure",
     "FenaError", "InputError", "UnstableError", "FileError", "TrainingError", "MissingExtraError",
     "RangeWarning", "ConvergenceWarning",
 ]  # fmt: skip
@@ -50,7 +60,9 @@ _LAZY = {
     "write": "files.writing",
     "explore": "explorer.app",
     "train_element": "training.custom",
+    "bar_sample": "training.custom",
     "generate": "training.data",
+    "save_data": "training.data",
     "load_data": "training.data",
 }
 

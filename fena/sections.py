@@ -17,6 +17,7 @@ from .element import Element
 from .errors import Array, InputError, number
 from .mechanics import apply
 from .mesh import Mesh
+from .structure import Structure
 
 # %% ../nbs/source/03_modules/01_sections.ipynb #9495e65f
 @dataclass(frozen=True)
@@ -102,6 +103,10 @@ class SectionElement(Element):
     def condense(self, sections: Sections, about: Array | None, options: Options) -> Condensed:
         "The response of `sections`, near the right-end forces `about` if they are known."
         raise NotImplementedError
+
+    def random_problem(self, rng: np.random.Generator) -> Structure:
+        "A structure of the kind that the element is measured on."
+        raise InputError(f"{self.name} has no random problems of its own. Give a sampler.")
 
 # %% ../nbs/source/03_modules/01_sections.ipynb #0b64111f
 def contrast_cuts(mesh: Mesh, values: Array, ratio: float) -> Array:

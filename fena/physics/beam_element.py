@@ -12,11 +12,12 @@ from ..element import Encoded, Ranges
 from ..errors import Array, Arrays
 from ..green import GreenElement
 from ..mesh import Mesh
+from .beam import Beam, random_beam
 from .chains import log_uniform, stiffness_profile
 from ..sections import Options, Sections, contrast_cuts
 
 # %% ../../nbs/source/06_beam/02_beam_element.ipynb #8887f52a
-BEAM_WIDTH, BEAM_CONTRAST = 12, 10.0
+BEAM_WIDTH, BEAM_CONTRAST = 8, 2.0
 
 
 def _logits(length: Array) -> Array:
@@ -51,6 +52,9 @@ class BeamElement(GreenElement, kind="beam"):
         weights = np.repeat(1 / truth[..., ::3], 3, -1)
         inputs = beam_inputs(samples["length"].T, samples["flexibility"].T).T
         return Encoded(inputs, np.concatenate([truth, weights], -1))
+
+    def random_problem(self, rng: np.random.Generator) -> Beam:
+        return random_beam(rng)
 
     def cuts(self, mesh: Mesh, options: Options) -> Array:
         return contrast_cuts(mesh, _flexibility(mesh), self.card.ranges["EI contrast"][1])

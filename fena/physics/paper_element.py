@@ -14,6 +14,8 @@ from ..element import Encoded, Ranges, log_normalise
 from ..errors import Array, Arrays
 from ..mesh import Mesh
 from ..network import Architecture
+from .bar import Bar
+from .chains import paper_chain
 from ..sections import Condensed, Options, SectionElement, Sections, contrast_cuts
 
 # %% ../../nbs/source/04_bar/05_paper_element.ipynb #e4506572
@@ -69,6 +71,9 @@ class PaperElement(SectionElement, kind="paper"):
         inputs = _inputs(ranges, E, A, lengths, F[:, :-1].clip(-1e9, 1e9), F[:, 1:].clip(-1e9, 1e9))
         left, right = self.network(inputs, log_normalise(springs, ranges["end stiffness"])).astype(float).T
         return np.concatenate([left[:1], (left[1:] + right[:-1]) / 2, right[-1:]]).T
+
+    def random_problem(self, rng: np.random.Generator) -> Bar:
+        return Bar.from_arrays(*paper_chain(rng))
 
     def cuts(self, mesh: Mesh, options: Options) -> Array:
         shortest, longest = limits = self.card.ranges["element length"]
