@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# uv installs no bytecode, so with this set every kernel would compile SciPy and pandas afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help lab demo bench test docs export lint pins
 

@@ -1,4 +1,4 @@
-"Build the site, and open every page in a browser."
+"Build the site as it is published, with smalldocs, and open every page in a browser."
 
 import os
 import re
@@ -92,7 +92,8 @@ def test_the_inspection_sees_each_kind_of_fault(browser, site, tmp_path):
             <div class="plotly-figure"><script type="application/json">{{"data": [{{"y": [1, 2]}}]}}</script></div>
             </main><script src="plotly.min.js"></script><script src="figures.js"></script>
             <script src="katex/katex.min.js"></script>
-            <script>katex.render("\\nonsense", tex, {{throwOnError: false}}); console.error("logged"); thrown</script>""")
+            <script>katex.render("\\nonsense", tex, {{throwOnError: false}})</script>
+            <script>console.error("logged"); thrown</script>""")
         faults = "\n".join(inspect_page(browser, tmp_path, "bad.html"))
     for fault in (
         "outside request",

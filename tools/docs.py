@@ -61,8 +61,7 @@ def _stage(path: Path, stage: Path, run: bool, reuse: bool) -> str | None:
     return failure
 
 
-def _render(stage: Path) -> None:
-    quarto = shutil.which("quarto")
+def _render(stage: Path, quarto: str | None) -> None:
     smalldocs = [sys.executable, "-m", "smalldocs.cli", "render", "--quiet"]
     subprocess.run([quarto, "render", "--no-execute"] if quarto else smalldocs, cwd=stage, check=True)
 
@@ -81,7 +80,9 @@ def _serve_locally(site: Path) -> None:
         path.write_text(text, "utf-8")
 
 
-def build(site: Path, chosen: Sequence[Path], reuse: bool = False, workers: int = 2) -> dict[Path, str]:
+def build(
+    site: Path, chosen: Sequence[Path], reuse: bool = False, workers: int = 2, quarto: str | None = None
+) -> dict[Path, str]:
     "Write every page to `site`, with outputs for the `chosen` notebooks, and return the errors of those that fail."
     if not KATEX.exists():
         raise SystemExit("KaTeX is not installed. `make docs` installs it.")
@@ -95,7 +96,7 @@ def build(site: Path, chosen: Sequence[Path], reuse: bool = False, workers: int 
         (stage / "_quarto.yml").write_text(yaml.safe_dump(configuration(), sort_keys=False))
         outcomes = pool.map(lambda path: _stage(path, stage, path in chosen, reuse), paths)
         failures = dict(zip(paths, tqdm(outcomes, "Notebooks", len(paths), disable=None), strict=True))
-        _render(stage)
+        _render(stage, quarto)
         _serve_locally(stage / "_site")
         if site.exists():
             shutil.rmtree(site)
@@ -110,8 +111,9 @@ def page_of(path: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools.docs", description=__doc__)
-    parser.add_argument("only", nargs="*", help="execute only the notebooks whose path in nbs/ contains one of these")
+    parser.add_argument("only", nargs="*", help="execute only the notebooks whose path contains one of these")
     parser.add_argument("--reuse", action="store_true", help="keep outputs from before the package last changed")
+    parser.add_argument("--smalldocs", action="store_true", help="render with smalldocs even if Quarto is installed")
     parser.add_argument("--workers", type=int, default=2, help="notebooks to execute at once (default 2)")
     parser.add_argument("--screenshots", type=Path, metavar="FOLDER", help="check those pages and save pictures")
     arguments = parser.parse_args()
@@ -121,7 +123,8 @@ def main() -> None:
         parser.error(f"no notebook's path contains {' or '.join(wanted)}")
 
     site = ROOT / "_site"
-    failures = build(site, chosen, arguments.reuse, arguments.workers)
+    quarto = None if arguments.smalldocs else shutil.which("quarto")
+    failures = build(site, chosen, arguments.reuse, arguments.workers, quarto)
     for error in failures.values():
         print(error, file=sys.stderr)
     faults = [f"{path.relative_to(ROOT)}: failed" for path in failures]

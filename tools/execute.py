@@ -30,6 +30,8 @@ ENVIRONMENT = {
     "TF_NUM_INTRAOP_THREADS": "1",
     "TF_NUM_INTEROP_THREADS": "1",
 }
+# plotly imports jsonschema, which spends three seconds on this optional grammar for web addresses.
+QUICK_START = "--IPKernelApp.exec_lines=__import__('sys').modules['rfc3987_syntax'] = None"
 DIRECTIVE = re.compile(r"^#\s*\|\s*([\w-]+):?[ \t]*(.*)\n?", re.MULTILINE)
 
 
@@ -73,6 +75,7 @@ def _outputs(code: list[str], folder: Path) -> list[Any]:
         client = NotebookClient(
             notebook, config=config, kernel_name="python3", timeout=CELL_SECONDS, store_widget_state=False
         )
+        client.extra_arguments = [QUICK_START]
         client.execute(cwd=folder, env=os.environ | ENVIRONMENT)
     return [cell.outputs for cell in notebook.cells]
 
