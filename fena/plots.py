@@ -16,8 +16,8 @@ import plotly.graph_objects as go
 from .errors import InputError
 from .library import ElementLike, load_element
 from .result import Result
-from .sketch import LOAD_COLOUR, sketch, span
-from .theme import Drawing, Panel, colour, line, stack, style  # noqa: F401
+from .sketch import sketch, span
+from .theme import GREY, LOG, Drawing, Panel, colour, line, stack, style  # noqa: F401
 
 _all_ = ["colour", "style"]
 
@@ -76,7 +76,7 @@ def comparison_panels(reference: Result, *results: Result, labels: Sequence[str]
     "The loads, the displacements and the errors."
     *looks, exact = _looks([*results, reference], None if labels is None else [*labels, reference.label])
     largest, mode = np.abs(reference.u).max() or 1.0, "lines+markers" if len(reference.x) <= 80 else "lines"
-    loads = line(reference.x, reference.mesh.loads[0], "nodal load", LOAD_COLOUR, mode=mode, showlegend=False)
+    loads = line(reference.x, reference.mesh.loads[0], "nodal load", GREY, mode=mode, showlegend=False)
     curves, errors = [], []
     for result, look in zip(results, looks):
         truth = reference.u if np.array_equal(result.x, reference.x) else reference.u_at(result.x)
@@ -122,11 +122,11 @@ def training_panel(*elements: ElementLike) -> Panel:
                 curves.append(
                     line(np.array(card.history["step"]), values, f"{card.name} {name}", colour(card.name), dash)
                 )
-    return Panel("Loss", curves, 290, {"type": "log", "exponentformat": "power"})
+    return Panel("Loss", curves, 290, LOG)
 
 
 def plot_training(*elements: ElementLike) -> go.Figure:
     "The training and validation loss of elements, given by name, by path or loaded."
     if not (panel := training_panel(*elements)).traces:
         raise InputError("There is no loss history to plot. Give an element that has been trained.")
-    return go.Figure(stack([panel], "Training step"))
+    return go.Figure(stack([panel], "Training step", tickformat=",d"))

@@ -15,7 +15,7 @@ from .errors import Array
 from .parts import DistributedLoad, Fixed, Pin, PointLoad, PointMoment, Spring, ThermalLoad
 from .result import Result
 from .structure import extent
-from .theme import GREY, INK, PALE, Panel, Trace, thin
+from .theme import GREY, INK, PALE, Panel, Trace, short, thin
 
 # %% ../nbs/source/08_plots/02_sketch.ipynb #47538dac
 LOAD_COLOUR, MOST_LABELS, MOST_SYMBOLS = "#9a3412", 12, 300
@@ -72,14 +72,14 @@ def _coil(x: float, length: float, upper: Array, axial: bool) -> Array:
     if not axial:
         return under + 0.008 * length * _COIL.imag - 1j * (1.6 + under.imag) * _COIL.real
     sideways = np.copysign(0.045 * length, x - length / 2) * _COIL.real + 0.3j * _COIL.imag
-    return x + sideways if min(x, length - x) < 1e-6 * length else np.r_[under, x - 1.5j + sideways]
+    return x + sideways if min(x, length - x) < 1e-6 * length else np.r_[under, x - 1.4j + sideways]
 
 
 def _supports(supports: Sequence[Any], length: float, upper: Array, axial: bool) -> list[Trace]:
     walls, pins, springs = ([s.x for s in _some(supports) if isinstance(s, kind)] for kind in (Fixed, Pin, Spring))
     wedge = np.array([0, -0.012 * length - 0.8j, 0.012 * length - 0.8j, 0])
     notes = [
-        (s.x - 2.2j, ", ".join(f"{name} = {value:.3g}" for name in "ku" if (value := getattr(s, name, 0))))
+        (s.x - 2.3j, ", ".join(f"{name} = {short(value)}" for name in "ku" if (value := getattr(s, name, 0))))
         for s in (supports if len(supports) <= MOST_LABELS // 2 else ())
     ]
     return [
@@ -109,21 +109,21 @@ def _loads(loads: Sequence[Any], length: float, top: float, axial: bool) -> list
         low, high = extent(load, length)
         if isinstance(load, PointLoad) and load.F:
             arrows.append(_arrow(low, load.F, top, 2.4 + axial, 0.04 * length * axial))
-            words.append((low + 1j * (top + 2.9 - 0.7 * axial), f"F = {load.F:.3g}"))
+            words.append((low + 1j * (top + 2.9 - 0.7 * axial), f"F = {short(load.F)}"))
         elif isinstance(load, PointMoment) and load.M:
             turns.append((complex(low), "↺" if load.M > 0 else "↻"))
-            words.append((low - 1.5j, f"M = {load.M:.3g}"))
+            words.append((low - 1.5j, f"M = {short(load.M)}"))
         elif isinstance(load, DistributedLoad):
             x = np.linspace(low, high, 2 + int(24 * (high - low) / length))
             q = np.interp(x, (low, high), load.ends) / strongest
             areas.append(np.r_[low, x + 1.1j * np.abs(q), high] + 1j * top)
             shown = [(at, value) for at, value in zip(x[: len(x) - axial], q) if abs(value) > 0.3]
             arrows += [_arrow(at, value, top, 1.1 * abs(value), 0.015 * length * axial) for at, value in shown]
-            amount = " to ".join(dict.fromkeys(f"{end:.3g}" for end in load.ends))
+            amount = " to ".join(dict.fromkeys(map(short, load.ends)))
             words.append(((low + high) / 2 + 1j * (top + 1.55), f"q = {amount}"))
         elif isinstance(load, ThermalLoad):
             areas.append(np.array([low - 1j, low + 1j, high + 1j, high - 1j]))
-            words.append(((low + high) / 2 - 1.5j, f"ΔT = {load.dT:.3g}"))
+            words.append(((low + high) / 2 - 1.5j, f"ΔT = {short(load.dT)}"))
     return [
         strokes(areas, LOAD_COLOUR, _TINT, 0.6),
         strokes([shaft for shaft, _ in arrows], LOAD_COLOUR),
@@ -137,7 +137,7 @@ def _nodal_loads(result: Result, top: float) -> list[Trace]:
     x, F = thin(result.x, result.mesh.loads[0])
     base, largest = 1j * (top + 1.5), np.abs(F).max()
     curve = np.r_[x[0], x + 1.2j * F / (largest or 1), x[-1], x[0]] + base
-    label = (x[-1] / 2 + base + 1.6j, f"nodal loads, up to {largest:.3g}")
+    label = (x[-1] / 2 + base + 1.6j, f"nodal loads, up to {short(largest)}")
     return [strokes([curve], LOAD_COLOUR, _TINT, 1), _words([label], LOAD_COLOUR)]
 
 # %% ../nbs/source/08_plots/02_sketch.ipynb #3797bc1d
