@@ -30,7 +30,10 @@ def _read_element(path: PathLike) -> Element:
         card = Card(**fields | {"architecture": Architecture(**sizes), "ranges": ranges})
         if not all(isinstance(text, str) for text in card.summary().values()):
             raise TypeError("its name, physics and description must be text")
-        return Element.kinds[card.kind](card, weights)
+        element = Element.kinds[card.kind](card, weights)
+        if getattr(element, "width", 1) < 1:
+            raise ValueError("its sections hold no elements")
+        return element
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise damaged(path, "element", error) from error
 

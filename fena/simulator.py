@@ -8,7 +8,6 @@ __all__ = ['Choice', 'simulate', 'solve', 'solve_many']
 # %% ../nbs/source/03_modules/06_simulator.ipynb #16aafcc8
 import warnings
 from collections.abc import Iterable, Sequence
-from types import MappingProxyType
 from typing import Any
 
 from .concatenation import Concatenation, concatenate
@@ -57,7 +56,7 @@ def simulate(structures: Sequence[Structure], element: Choice, options: Options)
     "The results of `solve_many`, without its warnings."
     named: Any = () if element is None else element if isinstance(element, list | tuple) else [element]
     given = tuple(map(load_element, named))
-    asked = MappingProxyType({"element": given} | vars(options))
+    asked = {"element": given} | vars(options)
     results: list[Any] = [None] * len(structures)
     batches = list(groups(structures))
     # Newton-CG has one tolerance, which cannot serve structures of different scales.
