@@ -1,7 +1,7 @@
 # Each target installs what it needs into .venv, at the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
+INSTALL := $(BIN)/uv pip install --python $(BIN)/python --constraint constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv installs no bytecode, so with this set every kernel would compile SciPy and pandas afresh.
 unexport PYTHONDONTWRITEBYTECODE
@@ -40,7 +40,7 @@ pins: $(BIN)/uv ## Bring constraints.txt in line with pyproject.toml
 		--all-extras --group dev --output-file constraints.txt $(ARGS) pyproject.toml
 
 $(BIN)/uv:
-	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fena needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fena needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
 
