@@ -32,8 +32,6 @@ def _looks(results: Sequence[Result], labels: Sequence[str] | None = None) -> It
             raise InputError(f"{result!r:.60} is not a result. Give what fena.solve or fena.reference returns.")
         if type(result).quantities != results[0].quantities:
             raise InputError("These results are of different physics. Plot bars and beams apart.")
-    if labels is not None and len(labels) != len(results):
-        raise InputError(f"There are {len(labels)} labels for {len(results)} results. Give one for each.")
     models = [result.label for result in results]
     names = [f"{r.label} ({r.concatenation})" if r.elements and models.count(r.label) > 1 else r.label for r in results]
     for index, result in enumerate(results):
@@ -75,7 +73,10 @@ def plot_results(result: Result, *others: Result) -> go.Figure:
 def comparison_panels(reference: Result, *results: Result, labels: Sequence[str] | None = None) -> list[Panel]:
     "The loads, the displacements and the errors."
     *looks, exact = _looks([*results, reference], None if labels is None else [*labels, reference.label])
-    largest, mode = np.abs(reference.u).max() or 1.0, "lines+markers" if len(reference.x) <= 80 else "lines"
+    if not all(np.isclose(result.x[-1], reference.x[-1], atol=0) for result in results):
+        raise InputError("These results are for structures of different lengths. Compare answers for one structure.")
+    largest = np.abs(reference.u).max() or max((np.abs(result.u).max() for result in results), default=0) or 1
+    mode = "lines+markers" if len(reference.x) <= 80 else "lines"
     loads = line(reference.x, reference.mesh.loads[0], "nodal load", GREY, mode=mode, showlegend=False)
     curves, errors = [], []
     for result, look in zip(results, looks):
@@ -83,7 +84,7 @@ def comparison_panels(reference: Result, *results: Result, labels: Sequence[str]
         curves.append(line(result.x, result.u, **look))
         errors.append(line(result.x, 100 * (result.u - truth) / largest, mode=mode, **look))
     return [
-        Panel("Nodal load", [loads], 85),
+        Panel("Nodal load", [loads], 85, {"rangemode": "tozero"}),
         Panel(reference.quantities["u"], [*curves, line(reference.x, reference.u, **exact)], 200),
         Panel("Error [%]", errors, 125),
     ]

@@ -102,14 +102,20 @@ def _arrow(x: float, value: float, base: float, size: float, reach: float) -> tu
     return (shaft, "triangle-up") if value > 0 else (shaft[::-1], "triangle-down")
 
 
+def _arrows(arrows: Sequence[tuple[Array, str]], width: float) -> list[Trace]:
+    shafts, heads = [shaft for shaft, _ in arrows], [head for _, head in arrows]
+    tips = _marks([shaft[-1] for shaft in shafts], heads, LOAD_COLOUR, round(4 + 3 * width))
+    return [strokes(shafts, LOAD_COLOUR, width=width), tips]
+
+
 def _loads(loads: Sequence[Any], length: float, top: float, axial: bool) -> list[Trace]:
-    arrows, areas, words, turns = [], [], [], []
+    points, arrows, areas, words, turns = [], [], [], [], []
     strongest = max((abs(q) for load in loads if isinstance(load, DistributedLoad) for q in load.ends), default=0) or 1
     for load in loads:
         low, high = extent(load, length)
         if isinstance(load, PointLoad) and load.F:
-            arrows.append(_arrow(low, load.F, top, 2.4 + axial, 0.04 * length * axial))
-            words.append((low + 1j * (top + 2.9 - 0.7 * axial), f"F = {short(load.F)}"))
+            points.append(_arrow(low, load.F, top, 2.4 + axial, 0.04 * length * axial))
+            words.append((low + 1j * (top + 2.95 - 0.5 * axial), f"F = {short(load.F)}"))
         elif isinstance(load, PointMoment) and load.M:
             turns.append((complex(low), "↺" if load.M > 0 else "↻"))
             words.append((low - 1.5j, f"M = {short(load.M)}"))
@@ -117,8 +123,10 @@ def _loads(loads: Sequence[Any], length: float, top: float, axial: bool) -> list
             x = np.linspace(low, high, 2 + int(24 * (high - low) / length))
             q = np.interp(x, (low, high), load.ends) / strongest
             areas.append(np.r_[low, x + 1.1j * np.abs(q), high] + 1j * top)
-            shown = [(at, value) for at, value in zip(x[: len(x) - axial], q) if abs(value) > 0.3]
-            arrows += [_arrow(at, value, top, 1.1 * abs(value), 0.015 * length * axial) for at, value in shown]
+            shown = [(at, value) for at, value in zip(x, q) if abs(value) > 0.3]
+            shown = [(at, value) for at, value in shown if not axial or at != (high if value > 0 else low)]
+            small = [_arrow(at, value, top, 1.1 * abs(value), 0.022 * length * axial) for at, value in shown]
+            arrows += [(shaft[-2:], head) for shaft, head in small]
             amount = " to ".join(dict.fromkeys(map(short, load.ends)))
             words.append(((low + high) / 2 + 1j * (top + 1.55), f"q = {amount}"))
         elif isinstance(load, ThermalLoad):
@@ -126,8 +134,8 @@ def _loads(loads: Sequence[Any], length: float, top: float, axial: bool) -> list
             words.append(((low + high) / 2 - 1.5j, f"ΔT = {short(load.dT)}"))
     return [
         strokes(areas, LOAD_COLOUR, _TINT, 0.6),
-        strokes([shaft for shaft, _ in arrows], LOAD_COLOUR),
-        _marks([shaft[-1] for shaft, _ in arrows], [head for _, head in arrows], LOAD_COLOUR, 8),
+        *_arrows(arrows, 1),
+        *_arrows(points, 2.4),
         _words(turns, LOAD_COLOUR, 34),
         _words(words if len(words) <= MOST_LABELS else [], LOAD_COLOUR),
     ]

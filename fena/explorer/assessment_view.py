@@ -6,7 +6,7 @@
 __all__ = ['OWN_BAR', 'MOST_ELEMENTS', 'PROBLEMS', 'MODELS', 'SCALE_FACTORS', 'ASSESSMENT']
 
 # %% ../../nbs/source/10_explorer/05_assessment_view.ipynb #104721b3
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -44,6 +44,14 @@ def _problem(problem: str, own: Own, change: Variation) -> tuple[Any, list[str]]
     return reference(bar), [f"bar = {source}", *lines]
 
 # %% ../../nbs/source/10_explorer/05_assessment_view.ipynb #d3b9b276
+def _linearity(result: Any, model: str, scale: float, rescale: bool) -> Correlations | None:
+    "As `fena.linearity_index`, without solving again at the first scale."
+    if result.elements[0].proportional:
+        return None
+    smaller = [solved(result.structure, model, scale=scale * step, rescale=rescale) for step in SCALES[1:]]
+    return correlate([result, *smaller], [f"{scale * step:.3g}" for step in SCALES])
+
+
 def _heat_map(title: str, found: Correlations | None, across: str, instead: str = "") -> Inset:
     if found is None:
         return Inset(title, [], instead=instead)
@@ -90,27 +98,28 @@ def _show(
     exact, lines = _problem(problem, own, change := Variation(**changes))
     bar = exact.structure
     results = {name: solved(bar, name, scale=scale, rescale=rescale) for name in models}
-    smaller = [solved(bar, judged, scale=scale * step, rescale=rescale) for step in SCALES[1:]]
-    linearity = correlate([results[judged], *smaller], [f"{scale * step:.3g}" for step in SCALES])
+    linearity = _linearity(results[judged], judged, scale, rescale)
     similarity = correlate(list(results.values()), models) if len(models) > 1 else None
     shown, assessments = dict(results), {name: assess(result) for name, result in results.items()}
     values: dict[str, Any] = {"results": results, "assessment": assessments[judged]}
-    headline, detail, tone = in_words(assessments[judged])
+    _, detail, tone = in_words(assessments[judged])
+    headline = f"Verdict on {judged}: {tone}"
     if combine:
         ensemble = values["ensemble"] = combined_procedure(bar, models)
         shown["ensemble"], assessments["ensemble"] = ensemble.result, assess(ensemble.result)
         tone = assessments["ensemble"].verdict if ensemble.agreed else "doubtful"
-        tried = ", ".join(f"{per_cent(trial.spread)} at {at:.3g}" for at, trial in ensemble.trials)
-        headline, detail = f"Combined procedure: {tone}", f"{ensemble} Spread of the models at each scale: {tried}."
+        tried = ", ".join(f"{per_cent(trial.spread)} at scale {at:.3g}" for at, trial in ensemble.trials)
+        why = f"The estimated error is {per_cent(assessments['ensemble'].error_estimate)}."
+        headline, detail = f"Combined procedure: {tone}", f"{ensemble} Their spread was {tried}. {why}"
     table = [["", "error", "estimate", "ESI", "verdict"]]
     for name, each in assessments.items():
         errors = map(per_cent, (relative_error(each.result.u, exact.u), each.error_estimate))
         table.append([name, *errors, f"{each.esi:.2g}", each.verdict])
 
     panels = [sketch(exact, loads=False), *comparison_panels(exact, *shown.values(), labels=list(shown))]
-    panels = [panel._replace(height=height) for panel, height in zip(panels, (52, 60, 150, 95))]
+    panels = [panel._replace(height=height) for panel, height in zip(panels, (48, 70, 145, 90))]
     insets = [
-        _heat_map(f"Linearity of {judged}", linearity, "Scale factor"),
+        _heat_map(f"Linearity of {judged}", linearity, "Scale factor", "Tells nothing: linear<br>by construction"),
         _heat_map("Similarity", similarity, "Model", "Tick two or more models"),
     ]
     drawing = add_insets(stack(panels, range=span(exact), zeroline=False), insets, 105)
@@ -124,12 +133,15 @@ MODELS = (*ENSEMBLE, "bar")
 SCALE_FACTORS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.5, 2.0)
 
 
-def _presets(name: str, value: Any) -> dict[str, Any]:
+def _presets(name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     if name != "problem":
-        return {}
-    own = value == OWN_BAR
-    models = {"models": ("M2", "bar"), "judged": "bar"} if own else {"models": ENSEMBLE, "judged": "M2"}
-    return Variation()._asdict() | models | {"scale": 1.0, "rescale": own}
+        models, judged = settings["models"], settings["judged"]
+        if name == "judged":
+            return {"models": tuple(model for model in MODELS if model in (*models, judged))}
+        return {"judged": models[0]} if models and judged not in models else {}
+    own = settings["problem"] == OWN_BAR
+    chosen = {"models": ("M2", "bar"), "judged": "bar"} if own else {"models": ENSEMBLE, "judged": "M2"}
+    return Variation()._asdict() | chosen | {"scale": 1.0, "rescale": own}
 
 
 ASSESSMENT = View(

@@ -56,7 +56,7 @@ BEAM = View(
         Control("slider", "span", "Span [m]", 5.0, steps(2, 10, 0.5)),
         Control("menu", "left", "Left end", "fixed", ENDS),
         Control("menu", "right", "Right end", "pin", ENDS),
-        Control("slider", "stiffness", "Last span EI ×", 1.0, (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)),
+        Control("slider", "stiffness", "Last EI ratio", 1.0, (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)),
         Control("slider", "settlement", "Settles [mm]", 0, range(21)),
     ],
     _show,

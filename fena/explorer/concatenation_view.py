@@ -67,8 +67,8 @@ def _show(length: int, sections: int, coupling: str, model: str, seed: int) -> S
         panel.traces[1]["line"] |= {"dash": "dot"}
     errors.traces[1]["visible"] = relative_error(single.u, exact.u) < 0.3  # Or it would flatten the other curve
     panels = [
-        loads._replace(height=55),
-        curves._replace(height=160),
+        loads._replace(height=70),
+        curves._replace(height=145),
         errors._replace(height=85),
         _corrective_loads(how),
     ]

@@ -43,16 +43,15 @@ def _show(name: str, path: str) -> Scene:
     losses = stack([training_panel(element)._replace(height=200)], "Training step", tickformat=",d")
     drawing = add_insets(losses, [_errors(card), _monte_carlo(card)], 170)
     table = [["Card", ""], *([key, text] for key, text in rows.items() if key not in ("name", "description"))]
-    table += [[f"recipe: {key}", str(value)] for key, value in card.recipe.items()]
+    table += [["recipe", "; ".join(f"{key.replace('_', ' ')} {value}" for key, value in card.recipe.items())]]
     code = f"""import fena
+from fena.monte_carlo import MonteCarlo
 from fena.plots import plot_training
 
 element = fena.load_element({source!r})
-print(element)
-plot_training(element)"""
-    if "monte_carlo" in card.record:
-        code = code.replace("from", "from fena.monte_carlo import MonteCarlo\nfrom", 1)
-        code += '.show()\nMonteCarlo(**element.card.record["monte_carlo"]).plot()'
+print(element)"""
+    code += "\nplot_training(element).show()" * bool(card.history)
+    code += '\nMonteCarlo(**element.card.record["monte_carlo"]).plot()' * ("monte_carlo" in card.record)
     idle = ["name"] if path.strip() else []
     return Scene(drawing, card.name, card.description, "plain", table, code, {"element": element}, idle)
 

@@ -52,7 +52,7 @@ class View:
     controls: Sequence[Control]
     show: Callable[..., Scene]
     replay: tuple[str, Sequence[Any]] | None = None  # The control that a static page slides, and its values
-    presets: Callable[[str, Any], Mapping[str, Any]] = lambda name, value: {}  # What else changes with a setting
+    presets: Callable[[str, Any], Mapping[str, Any]] = lambda name, settings: {}  # What else changes with `name`
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -75,14 +75,20 @@ def solved(structure: Structure, element: Choice = None, **options: Any) -> Any:
 
 def per_cent(fraction: float) -> str:
     "A fraction in per cent, to two figures."
-    return f"{float(f'{100 * fraction:.2g}'):,g}%" if math.isfinite(fraction) else "unknown"
+    if 0 < fraction < 1e-5:
+        return "< 0.001%"
+    return (
+        f"{float(f'{100 * fraction:.2g}'):,.10f}".rstrip("0").rstrip(".") + "%"
+        if math.isfinite(fraction)
+        else "unknown"
+    )
 
 
 def in_words(assessment: Assessment) -> tuple[str, str, str]:
     "A scene's headline, detail and tone."
     more = f" (and {len(assessment.reasons) - 2} more)" * (len(assessment.reasons) > 2)
     detail = f"{' '.join(assessment.reasons[:2])}{more} {assessment.next_step}"
-    return f"Verdict on {assessment.result.label}: {assessment.verdict}", detail, assessment.verdict
+    return f"Verdict: {assessment.verdict}", detail, assessment.verdict
 
 # %% ../../nbs/source/10_explorer/01_scene.ipynb #a65f3a7f
 def python(thing: Any, indent: str = "") -> str:
