@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['Pieces', 'State', 'Equations', 'equations', 'solve_joints', 'left_forces', 'reactions']
 
-# %% ../nbs/source/02_structure/07_joints.ipynb #5f9a561a
+# %% ../nbs/source/02_structure/07_joints.ipynb #e5e1719c
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgbsv
 
 from .errors import Array, InputError
 from .mechanics import apply, transposed
 from .mesh import Mesh
 
-# %% ../nbs/source/02_structure/07_joints.ipynb #758fee15
+# %% ../nbs/source/02_structure/07_joints.ipynb #fc95651a
 class Pieces(NamedTuple):
     "What starts at each joint. The last joint of a structure starts an empty piece."
 
@@ -35,17 +35,18 @@ class State(NamedTuple):
 
 def _ground(mesh: Mesh, joints: Array) -> tuple[Array, Array, Array]:
     "The joint of each support, and the combined stiffness and ground displacement at every joint."
-    supports, at = mesh.supports, np.searchsorted(joints, mesh.supports.node)
+    supports, at = mesh.supports, joints.searchsorted(mesh.supports.node)
     stiffness, ground = np.zeros((2, mesh.physics.dofs, len(joints)))
     np.add.at(stiffness.T, at, supports.stiffness.T)
-    np.add.at(ground.T, at, (_shares(supports.stiffness, stiffness[:, at]) * supports.ground).T)
+    if supports.ground.any():
+        np.add.at(ground.T, at, (_shares(supports.stiffness, stiffness[:, at]) * supports.ground).T)
     return at, stiffness, ground
 
 
 def _shares(own: Array, total: Array) -> Array:
     return np.divide(own, total, out=np.isinf(own).astype(float), where=(own > 0) & (own < np.inf))
 
-# %% ../nbs/source/02_structure/07_joints.ipynb #6b024672
+# %% ../nbs/source/02_structure/07_joints.ipynb #577ae4bb
 class Equations(NamedTuple):
     "The joints' equations in scaled form. Displacements are divided by `unit`, and forces multiplied by it."
 
@@ -63,11 +64,11 @@ class Equations(NamedTuple):
 
 def equations(mesh: Mesh, pieces: Pieces) -> Equations:
     "Scale the pieces and gather the supports."
-    firsts = np.searchsorted(pieces.joints, mesh.starts)
-    counts, last = np.diff(firsts), np.zeros(len(pieces.joints), bool)
+    firsts = pieces.joints.searchsorted(mesh.starts)
+    counts, last = firsts[1:] - firsts[:-1], np.zeros(len(pieces.joints), bool)
     last[firsts[1:] - 1] = True
-    total = np.add.reduceat(np.abs(np.einsum("iik->ik", pieces.flexibility)), firsts[:-1], 1)
-    unit = np.repeat(np.sqrt(total / (counts - 1)), counts, 1)
+    total = np.add.reduceat(np.abs(pieces.flexibility.diagonal().T), firsts[:-1], 1)
+    unit = np.sqrt(total / (counts - 1)).repeat(counts, 1)
     _, stiffness, ground = _ground(mesh, pieces.joints)
     stiffness = stiffness * unit**2
     alpha, beta = _shares(stiffness, 1 + stiffness), 1 / (1 + stiffness)
@@ -83,7 +84,8 @@ def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
         unit, last, transport, flexibility, held, resultant, loads, alpha, beta, ground = equations(mesh, pieces)
     d, count, inner = mesh.physics.dofs, len(last), ~last
     width = 2 * d - 1
-    bands = np.zeros((2 * width + 1, count, 2 * d))  # A joint's unknowns are u, then f
+    columns = np.zeros((count, 2 * d, 3 * width + 1))  # A joint's unknowns are u, then f; LAPACK needs spare bands
+    bands = columns.transpose(2, 0, 1)[width:]
     for i in range(d):
         bands[width, :, i] = alpha[i]
         bands[width + d, :-1, d + i] = beta[i, 1:] * inner[:-1]
@@ -93,16 +95,13 @@ def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
             bands[width + d + i - j, :, j] = -transport[i, j] * inner
             bands[width + i - j, :, d + j] = (i == j) * last - flexibility[i, j]
     known = np.concatenate([alpha * ground + beta * (loads + resultant), -apply(flexibility, held)]).T.ravel()
-    try:
-        solved = solve_banded((width, width), bands.reshape(2 * width + 1, -1), known, True, True, False)
-    except np.linalg.LinAlgError:
-        solved = known * np.nan
-    if not np.isfinite(solved).all():
+    *_, solved, singular = dgbsv(width, width, columns.reshape(len(known), -1).T, known, True, True)
+    if singular or not np.isfinite(solved).all():
         raise InputError("The numbers overflow, or lie too far apart to solve. Check the magnitudes and the units.")
-    u, f = np.split(solved.reshape(count, -1).T, 2)
+    u, f = solved.reshape(count, 2, d).transpose(1, 2, 0)
     return State(np.where(beta == 0, ground, u) * unit + 0.0, f / unit)
 
-# %% ../nbs/source/02_structure/07_joints.ipynb #535ebb77
+# %% ../nbs/source/02_structure/07_joints.ipynb #22d308af
 def left_forces(mesh: Mesh, pieces: Pieces, force: Array) -> Array:
     "The force g on each piece's left end."
     return -apply(transposed(mesh.physics.transport(pieces.length)), force) - pieces.resultant

@@ -58,7 +58,7 @@ class Mesh:
 
     def owner(self, nodes: Array) -> Array:
         "The structure that each of `nodes` belongs to."
-        return np.searchsorted(self.starts, nodes, "right") - 1
+        return self.starts.searchsorted(nodes, "right") - 1
 
     def section_at(self, element: Array, fraction: Array) -> Array:
         "The cross-section's property part of the way along elements."
@@ -84,10 +84,12 @@ class Mesh:
 
 def offsets(counts: Array | Sequence[int]) -> Array:
     "Where each of several runs starts when they lie end to end, and the total."
-    return np.concatenate([[0], np.cumsum(counts)]).astype(int)
+    starts = np.zeros(len(counts) + 1, int)
+    np.add.accumulate(counts, out=starts[1:], dtype=int)
+    return starts
 
 
 def runs(counts: Array) -> tuple[Array, Array]:
     "For runs that lie end to end: the run that each place belongs to, and its number within it."
-    run = np.repeat(np.arange(len(counts)), counts)
+    run = np.arange(len(counts)).repeat(counts)
     return run, np.arange(len(run)) - offsets(counts)[run]

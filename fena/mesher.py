@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['mesh_structures']
 
-# %% ../nbs/source/02_structure/05_mesher.ipynb #04a7e4a4
+# %% ../nbs/source/02_structure/05_mesher.ipynb #286152a4
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .mesh import Mesh, Supports, check_size, offsets, runs
 from .parts import DistributedLoad, PointLoad, PointMoment, ThermalLoad
 from .structure import SNAP, Structure, extent
 
-# %% ../nbs/source/02_structure/05_mesher.ipynb #885142ad
+# %% ../nbs/source/02_structure/05_mesher.ipynb #43920e24
 def _merge(places: Sequence[Array], lengths: Array) -> tuple[Array, Array, list[Array]]:
     "Owner and position of each key point, and the key point of each (owner, position) column in `places`."
     owner, x = np.concatenate(places, 1)
@@ -27,12 +28,13 @@ def _merge(places: Sequence[Array], lengths: Array) -> tuple[Array, Array, list[
     new = np.concatenate([[True], (owner[1:] != owner[:-1]) | (x[1:] - x[:-1] > SNAP * lengths[owner[1:]])])
     key = np.empty(len(x), int)
     key[order] = new.cumsum() - 1
-    return owner[new], x[new], np.split(key, offsets([place.shape[1] for place in places])[1:-1])
+    bounds = accumulate((place.shape[1] for place in places), initial=0)
+    return owner[new], x[new], [key[start:stop] for start, stop in pairwise(bounds)]
 
 
 def _divide(x: Array, whole: Array, bounds: Array, divisions: tuple[int, int]) -> tuple[Array, Array, Array]:
     "Nodes' positions, elements' lengths, and the node of each key point. `bounds` marks supports and ends."
-    interval = np.maximum(np.diff(x, append=0), 0)
+    interval = np.maximum(np.concatenate([x[1:] - x[:-1], [0]]), 0)
     span_of = bounds.cumsum() - 1
     size = np.minimum(whole / divisions[0], np.bincount(span_of, interval)[span_of] / divisions[1])
     counts = np.maximum(1, np.ceil(interval / np.where(size > 0, size, 1) - 1e-6)).astype(int)
@@ -40,12 +42,12 @@ def _divide(x: Array, whole: Array, bounds: Array, divisions: tuple[int, int]) -
     length = (interval / counts)[key]
     return x[key] + place * length, length, offsets(counts)
 
-# %% ../nbs/source/02_structure/05_mesher.ipynb #c1ce3b5b
+# %% ../nbs/source/02_structure/05_mesher.ipynb #26e1c1ec
 def _cross_sections(segments: Sequence[Any], first_nodes: Array, x: Array, length: Array) -> Array:
     values = [segment.section for segment in segments]
-    constant = [value if type(value) is float else np.nan for value in values]
-    section = np.tile(np.repeat(constant, np.diff(first_nodes)), (3, 1))
-    for index in np.flatnonzero(np.isnan(constant)):
+    constant = np.array([value if type(value) is float else np.nan for value in values])
+    section = constant.repeat(first_nodes[1:] - first_nodes[:-1])[None].repeat(3, 0)
+    for index in np.isnan(constant).nonzero()[0]:
         own = slice(*first_nodes[index : index + 2])
         section[:, own] = segments[index].section_at(x[own] - x[own][0] + np.outer([0, 0.5, 1], length[own]))
     return section
@@ -53,6 +55,8 @@ def _cross_sections(segments: Sequence[Any], first_nodes: Array, x: Array, lengt
 
 def _spread(first: Array, last: Array, ends: Array, x: Array) -> Array:
     "The sum, at both ends of every element, of values that vary linearly between nodes `first` and `last`."
+    if not len(first):
+        return np.zeros((2, len(x)))
     load, place = runs(last - first)
     element, slope = first[load] + place, (ends[1] - ends[0]) / (x[last] - x[first])
     at = (ends[0, load] + slope[load] * (x[element + side] - x[first[load]]) for side in (0, 1))
@@ -90,10 +94,10 @@ def mesh_structures(structures: Sequence[Structure]) -> Mesh:
     bounds[found[1]] = bounds[found[2]] = True
     x, length, node_of = _divide(key_x, ends[1, owner], bounds, physics.divisions)
     at_start, at_end, at_support, at_point, at_x0, at_x1 = (node_of[key] for key in found[:-1])
-    node_starts, first_nodes = np.append(0, at_end + 1), np.append(at_start, len(x))
-    check_size(int(np.diff(node_starts).max()) - 1)
+    node_starts, first_nodes = np.concatenate([[0], at_end + 1]), np.concatenate([at_start, [len(x)]])
+    check_size(int((at_end - node_starts[:-1]).max()))
 
-    E, alpha = np.repeat(starts[2:], np.diff(first_nodes), 1)
+    E, alpha = starts[2:].repeat(first_nodes[1:] - first_nodes[:-1], 1)
     section = _cross_sections([part for each in structures for part in each.segments], first_nodes, x, length)
     compliance = length / E * (1 / section[0] + 4 / section[1] + 1 / section[2]) / 6
     q = _spread(at_x0, at_x1, spread[3:5], x)

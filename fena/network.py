@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DIRECTIONS', 'Architecture', 'e_swish', 'Network']
 
-# %% ../nbs/source/01_base/03_network.ipynb #ff95223c
+# %% ../nbs/source/01_base/03_network.ipynb #f98b3e1a
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from .errors import Array, Arrays
 
-# %% ../nbs/source/01_base/03_network.ipynb #d50ceb07
+# %% ../nbs/source/01_base/03_network.ipynb #ee0cf3de
 DIRECTIONS = ("forward", "backward")
 
 
@@ -52,7 +52,7 @@ class Architecture:
         "The number of weights."
         return sum(int(np.prod(shape)) for shape in self.shapes().values())
 
-# %% ../nbs/source/01_base/03_network.ipynb #ed531798
+# %% ../nbs/source/01_base/03_network.ipynb #6f5e4f0c
 def e_swish(x: Array) -> Array:
     "1.5 x sigmoid(x)."
     y = np.tanh(0.5 * x)
@@ -61,20 +61,23 @@ def e_swish(x: Array) -> Array:
     y *= 0.75
     return y
 
-# %% ../nbs/source/01_base/03_network.ipynb #0a50a088
+# %% ../nbs/source/01_base/03_network.ipynb #580d2e7c
+_ONE, _HALF = np.array(1, np.float32), np.array(0.5, np.float32)
+
+
 class Network:
     "Runs stored weights in float32."
 
     def __init__(self, architecture: Architecture, weights: Mapping[str, Array]) -> None:
         self.architecture = architecture
         self.weights: Arrays = {name: np.asarray(array, np.float32) for name, array in weights.items()}
-        self._recurrence = np.stack([self._gate_matrix(way) for way in DIRECTIONS])
+        self._recurrence = np.stack([self._gate_matrix(way) for way in DIRECTIONS], 1)
 
     def _gate_matrix(self, way: str) -> Array:
-        "Rows i, f, o, g; the gates are halved, so that one tanh serves all four."
-        stacked = np.vstack([self.weights[f"{way}.{part}"] for part in ("recurrent_kernel", "kernel", "bias")])
-        i, f, g, o = np.split(stacked.T, 4)
-        return np.ascontiguousarray(np.vstack([i / 2, f / 2, o / 2, g]))
+        "The blocks o, i, f, g. The gates are halved, so that one tanh serves all four, and they read 2h."
+        recurrent, kernel, bias = (self.weights[f"{way}.{part}"] for part in ("recurrent_kernel", "kernel", "bias"))
+        i, f, g, o = np.split(np.vstack([recurrent / 2, kernel, bias]).T, 4)
+        return np.array([o / 2, i / 2, f / 2, g])
 
     def _affine(self, layer: str, x: Array) -> Array:
         y = self.weights[f"{layer}.kernel"].T @ x
@@ -91,24 +94,25 @@ class Network:
         "States of both directions, shape (steps - 2 margin, 2 cells, sequences)."
         steps, width, batch = x.shape
         n = self.architecture.cells
-        operand = np.zeros((2, n + width + 1, batch), np.float32)
-        h, operand[:, -1] = operand[:, :n], 1
+        read = steps - margin
+        operand = np.empty((read + 1, 2, n + width + 1, batch), np.float32)  # 2h, the inputs, and 1
+        operand[:-1, 0, n:-1], operand[:-1, 1, n:-1], operand[:, :, -1] = x[:read], x[::-1][:read], 1
+        work, doubled = np.zeros((5, 2, n, batch), np.float32), operand[:, :, :n]  # 2o, 2i, 2f, g, c
+        z, gates, weighing, weighed, (o, i, f, g, c) = work[:4], work[:3], work[1:3], work[3:], work
         if ends is not None and self.architecture.boundary:
-            h[:] = [self._initial_state(way, value) for way, value in zip(DIRECTIONS, ends.T)]
-        c, z = h.copy(), np.empty((2, 4 * n, batch), np.float32)
-        gates, (i, f, o, g) = z[:, : 3 * n], (z[:, k * n : (k + 1) * n] for k in range(4))
-        states, half = np.empty((steps, 2 * n, batch), np.float32), np.float32(0.5)
-        for t in range(steps - margin):
-            operand[0, n:-1], operand[1, n:-1] = x[t], x[-1 - t]
-            np.tanh(np.matmul(self._recurrence, operand, out=z), out=z)
-            gates *= half
-            gates += half
-            c *= f
-            g *= i
-            c += g
-            np.multiply(o, np.tanh(c, out=g), out=h)
-            states[t, :n], states[-1 - t, n:] = h[0], h[1]
-        return states[margin : steps - margin]
+            c[:] = [self._initial_state(way, value) for way, value in zip(DIRECTIONS, ends.T)]
+        doubled[0] = 2 * c
+        for now, after in zip(operand, doubled[1:]):
+            np.tanh(np.matmul(self._recurrence, now, z), z)
+            gates += _ONE
+            weighing *= weighed
+            np.add(i, f, c)
+            c *= _HALF
+            np.multiply(o, np.tanh(c, g), after)
+        states = np.empty((read - margin, 2 * n, batch), np.float32)
+        np.multiply(doubled[margin + 1 :, 0], _HALF, states[:, :n])
+        np.multiply(doubled[:margin:-1, 1], _HALF, states[:, n:])
+        return states
 
     def __call__(
         self,
