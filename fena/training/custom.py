@@ -55,7 +55,7 @@ def bar_sample(bar: Bar, u: ArrayLike) -> Arrays:
 # %% ../../nbs/source/07_training/11_custom.ipynb #d4b0a81e
 def _limits(values: Array, logarithmic: bool = False) -> tuple[float, float]:
     low, high = values.min(), values.max()
-    if low == high:
+    if math.isclose(low, high):
         return float(low), float(high)
     ratio, margin = (high / low) ** 0.01 if logarithmic else 1, (high - low) / 100 * (not logarithmic)
     digits = 4 + max(0, int(np.log10(max(-low, high) / (high - low))))
@@ -80,16 +80,15 @@ def _ranges(data: DataSet, linear: bool) -> dict[str, tuple[float, float]]:
 MOST_QUANTILES, LENGTH_EFFECT = 200, 0.02
 
 
-def _errors(element: Element, samples: Arrays) -> Iterator[Array]:
-    "For each of the samples, which have one length: its error with no cancelling, and its worst nodal error."
+def _errors(element: Element, samples: Arrays) -> Iterator[float]:
+    "The error of each of the samples that moves. They have one length."
     E, A, lengths, force, stretch = (samples[name] for name in COLUMNS)
     F = -np.diff(force, prepend=force[:, :1], append=0)
     bars = [Bar.from_arrays(*arrays, math.inf, 0) for arrays in zip(lengths, E, A, F)]
     ways = [simulate(bars, element, Options(sections)) for sections in {1, min(2, force.shape[1])}]
-    for true_stretch, *results in zip(stretch, *ways):
-        if largest := np.abs(u := true_stretch.cumsum()).max():
-            added = [np.abs(np.diff(result.u) - true_stretch).sum() / largest for result in results]
-            yield np.array([max(added), max(relative_error(result.u[1:], u) for result in results)])
+    for u, *results in zip(stretch.cumsum(1), *ways):
+        if u.any():
+            yield max(relative_error(result.u[1:], u) for result in results)
 
 
 def _length_matters(element: CustomElement, samples: Arrays) -> bool:
@@ -100,18 +99,13 @@ def _length_matters(element: CustomElement, samples: Arrays) -> bool:
     return bool(high < 1.2 * low or np.abs(short - long).sum() > LENGTH_EFFECT * np.abs(long).sum())
 
 
-def _statistics(errors: Array) -> dict[str, float]:
-    return dict(zip(("median", "p95", "p99", "worst"), np.percentile(errors, [50, 95, 99, 100]).tolist()))
-
-
 def _measure(held_out: DataSet, element: Any) -> dict[str, Any]:
     groups = list(held_out.by_length())
-    added, nodal = np.array([pair for samples in groups for pair in _errors(element, samples)]).T
+    errors = [error for samples in groups for error in _errors(element, samples)]
     return {
-        "problems": len(added),
-        **_statistics(added),
-        "errors": np.quantile(added, np.linspace(0, 1, min(len(added), MOST_QUANTILES))).tolist(),
-        "nodal": _statistics(nodal),
+        "problems": len(errors),
+        **dict(zip(("median", "p95", "p99", "worst"), np.percentile(errors, [50, 95, 99, 100]).tolist())),
+        "errors": np.quantile(errors, np.linspace(0, 1, min(len(errors), MOST_QUANTILES))).tolist(),
         "length_matters": _length_matters(element, groups[-1]),
     }
 
@@ -179,6 +173,8 @@ def train_element(
     # A saved data set may be sorted, by load for instance.
     order = np.random.default_rng(seed).permutation(len(samples))
     held_out, seen = map(samples.take, np.split(order, [min(len(order) // 10, MOST_HELD_OUT)]))
+    if not held_out.columns["stretch"].any():
+        raise InputError("None of the bars that were set aside for the record moves. Put loads on more of the bars.")
     card = Card(name, "custom", "bar", CUSTOM_ARCHITECTURE, _ranges(seen, linear), description, bool(linear), seed=seed)
     recipe = Recipe(card, schedule, sampler, solved, len(seen), partial(_measure, held_out), source, seed)
     return run_recipe(replace(recipe, notes={"skipped": len(samples.failures)}), path, work, seen, progress)

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['Pinned', 'build_model', 'variables', 'get_weights']
 
-# %% ../../nbs/source/07_training/02_model.ipynb #1e81abff
+# %% ../../nbs/source/07_training/02_model.ipynb #44828015
+from typing import Any
+
 import keras
 import numpy as np
 import tensorflow as tf
@@ -13,7 +15,7 @@ import tensorflow as tf
 from ..errors import Array, Arrays
 from ..network import DIRECTIONS, Architecture
 
-# %% ../../nbs/source/07_training/02_model.ipynb #89ae3e71
+# %% ../../nbs/source/07_training/02_model.ipynb #535b0f67
 class Pinned(keras.constraints.Constraint):
     "Holds weights at zero wherever `free` is zero."
 
@@ -22,6 +24,17 @@ class Pinned(keras.constraints.Constraint):
 
     def __call__(self, weights: tf.Tensor) -> tf.Tensor:
         return weights * self.free
+
+
+class _MaskedLSTM(keras.layers.LSTM):
+    "Skips padding, and hands no mask on: the loss applies it."
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.supports_masking = True  # Or Keras warns that the mask ends here
+
+    def compute_mask(self, *_: Any) -> None:
+        return None
 
 
 def _e_swish(x: tf.Tensor) -> tf.Tensor:
@@ -43,9 +56,7 @@ def build_model(architecture: Architecture, seed: int = 0) -> keras.Model:
         state = ends[:, side : side + 1]
         for layer, size in enumerate(architecture.boundary):
             state = dense(size, "tanh", name=f"{way}_boundary{layer}")(state)
-        lstm = keras.layers.LSTM(
-            cells, return_sequences=True, go_backwards=bool(side), bias_constraint=gate_bias, name=way
-        )
+        lstm = _MaskedLSTM(cells, return_sequences=True, go_backwards=bool(side), bias_constraint=gate_bias, name=way)
         read = lstm(x, mask=mask, initial_state=[state, state] if architecture.boundary else None)
         states.append(keras.ops.flip(read, 1) if side else read)
     x = keras.ops.concatenate(states, -1)

@@ -73,14 +73,25 @@ class Recipe:
         return generate(self.sampler, self.solver, total, folder, self.data_seed, self.shard_size, **options)
 
 
+def _import_tensorflow() -> None:
+    "Import it without its notes on the hardware, some of which ignore every log level."
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    with open(os.devnull, "wb") as nowhere, os.fdopen(os.dup(2), "wb") as stderr:
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            require("tensorflow", "train")
+            require("keras", "train")
+        finally:
+            os.dup2(stderr.fileno(), 2)
+
+
 def prepare(path: PathLike, work: PathLike) -> None:
     "Fail now, not after hours of work, if TensorFlow is missing or there is nowhere to write."
     if not isinstance(path, str | os.PathLike) or not Path(path).parent.is_dir() or Path(path).is_dir():
         raise InputError(f"Cannot write an element to {path}. Give a file name in a folder that exists.")
     if not os.access(Path(path).parent, os.W_OK):
         raise InputError(f"Cannot write an element to {path}. Choose a folder that you may write to.")
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")  # TensorFlow's notes on the hardware
-    require("tensorflow", "train")
+    _import_tensorflow()
     make_folder(work)
 
 
