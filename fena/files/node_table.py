@@ -51,8 +51,9 @@ def _choose_columns(sheet: Sheet) -> dict[str, int]:
 def _ignored(sheet: Sheet, chosen: dict[str, int]) -> Iterator[str]:
     for index, heading in enumerate(sheet.header[1]):
         name = split_heading(heading)[0]
-        if index not in chosen.values() and name != "i" and (name in DIMENSIONS or nearest(name, COLUMNS)):
-            yield f"The column {quoted(heading)} was ignored: only {', '.join(chosen)} were read."
+        if index not in chosen.values() and name != "i" and ((guess := nearest(name, COLUMNS)) or name in DIMENSIONS):
+            hint = " Did you mean 'M'?" * (guess == "M" and "I" in chosen and "M" not in chosen)
+            yield f"The column {quoted(heading)} was ignored: only {', '.join(chosen)} were read.{hint}"
 
 
 def _with_units_row(sheet: Sheet, chosen: dict[str, int]) -> tuple[Sheet, dict[str, str]]:

@@ -42,7 +42,7 @@ class Problem:
 # %% ../../nbs/source/09_files/03_problem.ipynb #6580847e
 MAX_DEPTH = 16
 
-_STRINGS_AND_COMMENTS = re.compile(r'''"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*''')
+_STRINGS_AND_COMMENTS = re.compile(r"""("{3}|'{3})[\s\S]*?\1|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 _DEEP_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{MAX_DEPTH}}}")
 
 
@@ -73,8 +73,9 @@ def parse(text: str, language: str) -> Any:
     except (ValueError, RecursionError) as error:
         lines, found = text.split("\n"), re.search(r"line (\d+)", str(error))
         line = f" The line is {quoted(lines[int(found[1]) - 1].strip())}." if found else ""
+        rule = "JSON has no comments and no comma after a last item, " * (language == "JSON")
         raise InputError(
-            f"It is not valid {language}: {str(error)[:200]}.{line} Correct it: numbers take a decimal point, "
+            f"It is not valid {language}: {str(error)[:200]}.{line} Correct it: {rule}numbers take a decimal point, "
             'and text or a value with a unit goes in straight quotes, as in "200 GPa".'
         ) from None
 

@@ -17,7 +17,7 @@ from ..errors import FileError, InputError, UnstableError
 from .node_table import from_sheet
 from .problem import Problem, from_document, parse
 from .sheets import text_sheet
-from .text import decode, printable
+from .text import decode, is_guessed, printable, unfenced
 from .units import Units
 from .workbook import workbook_sheet
 from ..storage import PathLike
@@ -43,10 +43,16 @@ def _problem(data: bytes, ending: str, units: Units | None) -> Problem:
         raise InputError("It is empty. Save it again; 'fena examples' gives files to start from.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("It is an old xls workbook, or has a password. Save it as xlsx or CSV, with no password.")
-    if ending in (".toml", ".json"):
-        return from_document(parse(decode(data), ending[1:].upper()), units)
-    zipped = ending == ".xlsx" or data.startswith(b"PK\x03\x04")
-    return from_sheet(workbook_sheet(data) if zipped else text_sheet(decode(data)), units)
+    if ending == ".xlsx" or data.startswith(b"PK\x03\x04"):
+        return from_sheet(workbook_sheet(data), units)
+    try:
+        if ending in (".toml", ".json"):
+            return from_document(parse(unfenced(decode(data)), ending[1:].upper()), units)
+        return from_sheet(text_sheet(unfenced(decode(data))), units)
+    except InputError as error:
+        if str(error).isascii() or not is_guessed(data):
+            raise
+        raise InputError(f"{error} If letters look wrong, save the file in the UTF-8 encoding.") from None
 
 
 def problem_from_bytes(data: bytes, name: str, units: str | None = None) -> Problem:

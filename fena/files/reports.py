@@ -105,10 +105,11 @@ _PAGE = """<!doctype html>
   content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:">
 <link rel="icon" href="data:,"><title>{title}</title>
 <style>
-body {{ font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 960px; margin: 2em auto; padding: 0 1em }}
+body {{ font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 1040px; margin: 2em auto; padding: 0 1em }}
 h1 {{ font-size: 1.5em; overflow-wrap: anywhere }} h2 {{ font-size: 1.05em; margin: 0 0 .3em }}
-main {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 420px), 1fr)); gap: 1.4em 2.5em }}
-main {{ margin: 1.4em 0 }} table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }}
+main {{ display: flex; flex-wrap: wrap; gap: 1.4em 2.5em; margin: 1.4em 0 }}
+section {{ flex: 1 1 420px; max-width: 100% }} .peaks, .reactions {{ white-space: nowrap }}
+table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }}
 td, th {{ text-align: left; vertical-align: top; padding: .2em .8em .2em 0; border-top: 1px solid #e5e7eb }}
 th {{ color: #596170; font-weight: normal; white-space: nowrap }} footer {{ color: #596170; font-size: .85em }}
 .verdict {{ padding: .2em .8em; border-radius: 1em; font-weight: 600; background: #fde8c8; color: #7a3e00 }}
@@ -132,7 +133,7 @@ def _html_table(title: str, rows: Table) -> str:
             yield f"<{tag}>{escape(text)}</{tag}>"
 
     body = "".join(f"<tr>{''.join(cells(row))}</tr>" for row in rows)
-    return f"<section><h2>{title}</h2><table>{body}</table></section>"
+    return f'<section class="{title.lower()}"><h2>{title}</h2><table>{body}</table></section>'
 
 
 def _figure(answer: Answer) -> Any:

@@ -10,6 +10,7 @@ __all__ = ['COLUMNS', 'HEADER_WITHIN', 'MAX_COLUMNS', 'MAX_ROWS', 'Row', 'split_
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -111,8 +112,7 @@ def text_sheet(text: str) -> Sheet:
     return Sheet(next(rows), rows, separator)
 
 # %% ../../nbs/source/09_files/04_sheets.ipynb #eb080fb8
-def _check_widths(batch: Sequence[Row], width: int, separator: str) -> None:
-    shortest = min(len(cells) for _, cells in batch)
+def _check_widths(batch: Sequence[Row], width: int, shortest: int, separator: str) -> None:
     for number, cells in batch:
         if len(cells) > width:
             line = separator.join(cells)
@@ -131,12 +131,14 @@ def _joined(cells: Sequence[str]) -> str:
 
 def collect(sheet: Sheet, wanted: Sequence[int]) -> tuple[Array, list[str]]:
     "The numbers of the rows that are not empty, and their cells in the `wanted` columns, one to a line."
-    width, numbers = len(sheet.header[1]), [np.empty(0, int)]
+    width, shortest, numbers = len(sheet.header[1]), sys.maxsize, [np.empty(0, int)]
     columns: list[list[str]] = [[] for _ in wanted]
     filled = (row for row in sheet.rows if any(row[1]))
-    while batch := list(islice(filled, 5000)):
-        if sheet.separator:
-            _check_widths(batch, width, sheet.separator)
+    while batch := list(islice(filled, 500)):
+        sizes = [len(cells) for _, cells in batch]
+        shortest = min(shortest, *sizes)
+        if sheet.separator and max(sizes) > width:
+            _check_widths(batch, width, shortest, sheet.separator)
         numbers.append(np.array([number for number, _ in batch]))
         for column, index in zip(columns, wanted):
             column.append(_joined([cells[index].strip() if index < len(cells) else "" for _, cells in batch]))

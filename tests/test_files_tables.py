@@ -1,0 +1,263 @@
+"Node tables: a file as people save it gives the same bar as a clean one, or an error that names the cell."
+
+import datetime
+import io
+import re
+import tracemalloc
+import warnings
+import zipfile
+from contextlib import suppress
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fena
+from fena.files import sheets, workbook
+from fena.files.reading import FileWarning, read_bytes
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+CLEAN = """x [mm],F [kN],E [GPa],A [mm²],support [kN/mm]
+0,,200,1260.5,fixed
+180,60.5,,,
+300,-1200.25,105,707,
+1500,,,,400
+"""
+HEADER, *ROWS = CLEAN.splitlines()
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+CELLS = [
+    HEADER.split(","),
+    [0, None, 200, 1260.5, "fixed"],
+    [180, 60.5],
+    [300, -1200.25, 105, 707],
+    [1500, None, None, None, 400],
+]
+
+
+def read(text, name="rod.csv"):
+    return read_bytes(text.encode() if isinstance(text, str) else text, name)
+
+
+def assert_is_the_rod(bar):
+    wanted = [0.18, 0.12, 1.2], [200e9, 200e9, 105e9], [1260.5e-6, 1260.5e-6, 707e-6], [0, 60.5e3, -1200.25e3, 0]
+    for found, expected in zip(bar.chain, (*wanted, np.inf, 4e8)):
+        np.testing.assert_allclose(found, expected, rtol=1e-12)
+
+
+def xlsx(*tables):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for index, rows in enumerate(tables):
+        sheet = book.create_sheet() if index else book.active
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def with_part(data, change, part="xl/worksheets/sheet1.xml"):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name).decode()) if name == part else old.read(name))
+    return file.getvalue()
+
+
+def each_line(change):
+    return "\n".join(map(change, CLEAN.splitlines()))
+
+
+SAVED = {
+    "clean": CLEAN,
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    "a note in another code page": f"Стержень\n{CLEAN.replace('²', '2')}".encode("cp1251"),
+    "Windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "decimal commas": SEMICOLONS,
+    "three decimals": SEMICOLONS.replace("60,5", "60,500"),
+    "thousands points": SEMICOLONS.replace("1260", "1.260").replace("1500", "1.500"),
+    "thousands spaces": SEMICOLONS.replace("1260", "1\xa0260"),
+    "thousands commas": CLEAN.replace("1260.5", '"1,260.5"').replace("1500", '"1,500"'),
+    "separator line": f"sep=;\n{SEMICOLONS}",
+    "capitals": CLEAN.upper(),
+    "small letters": CLEAN.lower(),
+    "spaces": CLEAN.replace(",", " , "),
+    "quotes and spaces": each_line(lambda line: " , ".join(f'"{cell}"' for cell in line.split(","))),
+    "empty rows": CLEAN.replace("\n", "\n\n , ,,,\n"),
+    "short rows": each_line(lambda line: line.rstrip(",")),
+    "trailing separators": "\n".join([HEADER, *(f"{row}," for row in ROWS)]),
+    "title": f'"Rod" 7, load case A; x in mm\n\n{CLEAN}',
+    "extra columns": each_line(lambda line: f'{"i" if line == HEADER else 7},{line},"by\nhand"'),
+    "columns reversed": each_line(lambda line: ",".join(line.split(",")[::-1])),
+    "rows reversed": "\n".join([HEADER, *ROWS[::-1]]).replace("60.5,,", "60.5,200,1260.5"),
+    "round brackets": CLEAN.replace("[", "(").replace("]", ")"),
+    "two lines in a heading": CLEAN.replace("E [GPa]", '"E\n[GPa]"'),
+    "a row of units": "\n".join(["x,F,E,A,support", "mm,[kN],GPa,mm2,kN/mm", *ROWS]),
+    "units in cells": CLEAN.replace("60.5,,", "60500 N,,").replace(" [kN/mm]", "").replace("400", "400 MN/m"),
+    "typographic minus": CLEAN.replace("-", "−"),
+    "code fence": f"```csv\n{CLEAN}```\n",
+    "a workbook called csv": xlsx(CELLS),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_table_as_people_save_it(name):
+    assert_is_the_rod(read(SAVED[name]))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("1500", '"1,500"', "row 5, column x: '1,500' is ambiguous.*Write 1500 or 1,5"),
+        ("60.5,,,", "1,500,,,", "row 3.* is ambiguous: it has 6 cells"),
+        ("60.5,,,", "60,5,,,", "row 3.* is ambiguous: it has 6 cells"),
+        ("support", "suport", "row 1: The column 'suport.*' is unknown. Did you mean 'support'"),
+        ("F [", "Force [", "Did you mean 'F'"),
+        ("E [GPa]", "E_GPa", r"Did you mean 'E'.*'E \[GPa\]'"),
+        ("F [kN]", "colour", "no column 'F'"),
+        ("E [GPa]", "f [kN]", "2 columns are called 'F'"),
+        (HEADER, "", "no header"),
+        ("fixed", "fxed", "row 2, column support: .*Did you mean 'fixed'"),
+        ("fixed", "pin", "row 2, column support: Only a beam"),
+        (",400", ",0", "row 5, column support: A stiffness must be above zero"),
+        (" [kN/mm]", "", "column support has no unit, but column x has one"),
+        (" [mm²]", "", "column A has no unit"),
+        ("[GPa]", "[kN]", "column E: 'kN' is not a unit of stress"),
+        ("180,", "300,", "rows 3 and 4, column x: They are at the same place"),
+        ("180,", ",", "row 3, column x: It is blank"),
+        (",200,", ",,", "row 2, column E: It is blank"),
+        ("707", "-707", "row 4, column A: It is zero or negative"),
+        ("707", '"707', "row 4: A quote is open"),
+        *(
+            ("707", cell, "row 4, column A: .* not a finite")
+            for cell in ("nan", "inf", "1e999", "7_07", "10³", "#REF!", "=700+7", "7.0.7", "70 7")
+        ),
+        pytest.param("707", "7" * 200_000, "limit of 100,000 characters", id="long line"),
+    ],
+)
+def test_a_fault_is_named(old, new, message):
+    with pytest.raises(fena.FileError, match=f"^rod.csv: .*{message}"):
+        read(CLEAN.replace(old, new))
+
+
+@pytest.mark.parametrize("cell", ["1.500", "1,500"])
+def test_semicolons_alone_do_not_settle_a_number(cell):
+    with pytest.raises(fena.FileError, match="row 3, column F.*ambiguous"):
+        read(f"x;F;E;A;support\n0;;1;1;fixed\n2;{cell};;;\n")
+
+
+def test_a_table_without_support_is_free_to_move():
+    with pytest.raises(fena.UnstableError, match="rod.csv: .*free to move"):
+        read(CLEAN.replace("fixed", "").replace("400", ""))
+
+
+def test_shuffled_rows_fill_blanks_from_the_left_and_say_so():
+    with pytest.warns(FileWarning, match="row 4, column [EA]: The rows are out of order"):
+        assert_is_the_rod(read("\n".join([HEADER, ROWS[0], ROWS[2], ROWS[1], ROWS[3]])))
+
+
+def test_a_column_that_looks_like_a_load_is_not_dropped_silently():
+    with pytest.warns(FileWarning, match=r"'q \[kN/m\]' was ignored"):
+        assert_is_the_rod(read(each_line(lambda line: line + (",q [kN/m]" if line == HEADER else ",5"))))
+
+
+def test_a_misspelt_optional_column_is_reported():
+    with pytest.warns(FileWarning, match="'Momnet' was ignored.*Did you mean 'M'"):
+        read("x,F,Momnet,E,I,support\n0,,,1,1,fixed\n1,,5,,,\n")
+
+
+def test_an_origin_other_than_zero_is_announced():
+    with pytest.warns(FileWarning, match="first node is at x = -3"):
+        bar = read("x,F,E,A,support\n-3,,2,5,fixed\n1,10,,,\n")
+    assert fena.reference(bar).u_at(4) == pytest.approx(4)
+
+
+def test_interior_supports_keep_the_rows_as_nodes():
+    result = fena.reference(read("x,F,E,A,support\n0,-6,2,1,\n1,,,3,fixed\n1.37,,,,\n3,12,,,\n"))
+    assert all(np.isclose(result.x, x).any() for x in (0, 1, 1.37, 3))
+    assert result.u_at([0, 3]) == pytest.approx([-3, 4]) and result.reactions == pytest.approx([-6])
+
+
+def test_a_column_of_second_moments_makes_a_beam():
+    beam = read("x,F,M,E,I,support\n0,,,10,2,pin\n2,-30,,,,\n4,,5,,,Pinned\n")
+    segments, supports = [fena.BeamSegment(2, 10, 2)] * 2, [fena.Pin(0), fena.Pin(4)]
+    assert beam == fena.Beam(segments, supports, [fena.PointLoad(2, -30), fena.PointMoment(4, 5)])
+
+
+def test_a_long_table_stays_in_arrays_and_in_little_memory():
+    rows = 50_000
+    data = ("x,F,E,A,support\n0,,7,1.5,fixed\n" + "".join(f"{n},0.25,7,1.5,\n" for n in range(1, rows))).encode()
+    tracemalloc.start()
+    try:
+        bar, peak = read(data), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert bar.chain.F.sum() == 0.25 * (rows - 1) and peak < 400 * rows
+    with pytest.raises(fena.FileError, match="row 40002, column F"):
+        read(data.replace(b"\n40000,0.25", b"\n40000,?"))
+
+
+def test_too_many_rows_are_refused():
+    with pytest.raises(fena.FileError, match="limit of 10,000,000 rows"):
+        read(CLEAN + "\n" * (sheets.MAX_ROWS + 200))
+
+
+@settings(max_examples=200)
+@given(st.integers(0, len(CLEAN)), st.integers(0, 6), st.text(',;."\n\0-+e019 [(/x²', max_size=4))
+def test_any_slip_is_read_or_explained(start, length, typed):
+    with warnings.catch_warnings(action="ignore", category=FileWarning), suppress(fena.FileError, fena.UnstableError):
+        assert read(CLEAN[:start] + typed + CLEAN[start + length :]).length > 0
+
+
+def test_workbooks():
+    assert_is_the_rod(read(xlsx([["Notes"]], [["Rod 7"], [], *([None, *row] for row in CELLS)]), "rod.xlsx"))
+    assert_is_the_rod(read(xlsx([row.split(";") for row in SEMICOLONS.splitlines()]), "rod.xlsx"))
+    with pytest.warns(FileWarning, match="Only the sheet 'Sheet' was read"):
+        assert_is_the_rod(read(xlsx(CELLS, CELLS[:3]), "rod.xlsx"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda xml: xml.replace("<v>60.5</v>", "<f>121/2</f><v>60.5</v>"),
+        lambda xml: re.sub(r"<(/?)(?=[a-z])", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+        lambda xml: xml.replace("><", ">\n  <"),
+        lambda xml: re.sub(r' r="([A-Z]?[14]|[AB]3)"', "", xml),
+    ],
+    ids=["calculated formula", "prefixes", "indented", "no cell names"],
+)
+def test_workbooks_from_other_programs(change):
+    assert_is_the_rod(read(with_part(xlsx(CELLS), change), "rod.xlsx"))
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("=121/2", "formula with no saved value"),
+        (datetime.date(2025, 5, 1), "a date"),
+        (True, "TRUE"),
+        ("#N/A", "#N/A"),
+        ("1,000", "ambiguous"),
+    ],
+)
+def test_a_workbook_cell_that_is_no_number(cell, message):
+    with pytest.raises(fena.FileError, match=f"row 3, column F: .*{message}"):
+        read(xlsx([*CELLS[:2], [180, cell], *CELLS[3:]]), "rod.xlsx")
+
+
+def test_a_damaged_or_oversized_workbook_is_refused(monkeypatch):
+    data, doctype = xlsx(CELLS), '<!DOCTYPE a [<!ENTITY b "c">]>'
+    declared = [
+        with_part(data, lambda xml: doctype + xml, f"xl/{part}.xml") for part in ("worksheets/sheet1", "styles")
+    ]
+    for damaged in (data[:-40], b"x,F", with_part(data, lambda xml: xml[:-30]), *declared):
+        with pytest.raises(fena.FileError, match="damaged"):
+            read(damaged, "rod.xlsx")
+    with pytest.raises(fena.FileError, match="old xls workbook, or has a password"):
+        read(b"\xd0\xcf\x11\xe0" + bytes(500), "rod.xlsx")
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 2**20)
+    with pytest.raises(fena.FileError, match="unpacks to more than the limit of 1 MiB"):
+        read(with_part(data, lambda xml: xml + " " * 2**20), "rod.xlsx")
