@@ -62,6 +62,10 @@ def _stage(path: Path, stage: Path, run: bool, reuse: bool) -> str | None:
 
 
 def _render(stage: Path, quarto: str | None) -> None:
+    config = configuration()
+    if not quarto:
+        del config["format"]["html"]["html-math-method"]  # smalldocs always uses KaTeX, and warns if told to
+    (stage / "_quarto.yml").write_text(yaml.safe_dump(config, sort_keys=False))
     smalldocs = [sys.executable, "-m", "smalldocs.cli", "render", "--quiet"]
     subprocess.run([quarto, "render", "--no-execute"] if quarto else smalldocs, cwd=stage, check=True)
 
@@ -93,7 +97,6 @@ def build(
             (stage / path.relative_to(NBS)).parent.mkdir(parents=True, exist_ok=True)
             if path.suffix != ".ipynb":
                 shutil.copy(path, stage / path.relative_to(NBS))
-        (stage / "_quarto.yml").write_text(yaml.safe_dump(configuration(), sort_keys=False))
         outcomes = pool.map(lambda path: _stage(path, stage, path in chosen, reuse), paths)
         failures = dict(zip(paths, tqdm(outcomes, "Notebooks", len(paths), disable=None), strict=True))
         _render(stage, quarto)
@@ -127,7 +130,7 @@ def main() -> None:
     failures = build(site, chosen, arguments.reuse, arguments.workers, quarto)
     for error in failures.values():
         print(error, file=sys.stderr)
-    faults = [f"{path.relative_to(ROOT)}: failed" for path in failures]
+    faults = [f"{path.relative_to(ROOT)} failed: see above" for path in failures]
     if arguments.screenshots:
         faults += inspect_site(site, [page_of(path) for path in chosen], arguments.screenshots)
     print("The site is in _site. To read it: python3 -m http.server --bind 127.0.0.1 --directory _site")

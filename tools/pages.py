@@ -67,7 +67,7 @@ def _outputs(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
 
 
 def _only_imports(source: str) -> bool:
-    return all(re.match(r"import |from |    \w+,$|\)$|$", line) for line in source.splitlines())
+    return all(re.match(r" *(import|from) |if TYPE_CHECKING:|    \w+,$|\)$|$", line) for line in source.splitlines())
 
 
 def _code(cell: NotebookNode, number: int, fold_imports: bool) -> Iterator[NotebookNode]:
