@@ -25,8 +25,7 @@ UNCALIBRATED = 2.0  # On a bar, the error is at most about twice the drift
 
 
 def _estimate(result: Result) -> float:
-    linear = all(element.card.linear for element in result.elements)
-    checked = [element for element in result.elements if linear and isinstance(element, SectionElement)]
+    checked = [element for element in result.elements if result.hookean and isinstance(element, SectionElement)]
     unchecked = [element.card.record.get("p95", math.inf) for element in result.elements if element not in checked]
     factors = [element.card.record.get("drift_factor", UNCALIBRATED) for element in checked]
     return float(sum(unchecked) + (max(factors) * drift(result) if factors else 0))
@@ -42,11 +41,12 @@ def _peers(result: Result) -> list[Element]:
 def _caveats(result: Result) -> dict[str, str]:
     caveats = {}
     if not all(element.card.linear for element in result.elements):
-        caveats["ESI"] = "Switched off: it takes forces from Hooke's law, and the element is nonlinear."
         caveats["linearity"] = "Switched off: a nonlinear response should not be in proportion to the load."
     elif all(getattr(element, "proportional", True) for element in result.elements):
         caveats["linearity"] = "Tells nothing: the element is linear in the load by construction."
         caveats["ESI"] = "Tells little: forces come from statics, and differencing u magnifies tiny errors."
+    if not result.hookean:
+        caveats["ESI"] = "Switched off: it takes forces from Hooke's law, and the element is nonlinear or has its own."
     if len(_peers(result)) < 2:
         caveats["similarity"] = "Not available: the library has no other model of this kind."
     return caveats
@@ -81,7 +81,7 @@ class Assessment:
     @cached_property
     def esi(self) -> float | None:
         "The equilibrium satisfaction index."
-        return equilibrium_index(self.result) if self._linear else None
+        return equilibrium_index(self.result) if self.result.hookean else None
 
     @cached_property
     def linearity(self) -> Correlations | None:
@@ -119,7 +119,7 @@ def _remedy(result: Result) -> str:
     how, options = result.concatenation, result.options
     if how is not None and not how.converged:
         return "Use smaller loads." if how.coupling == "direct" else "Use fewer sections, or coupling='direct'."
-    if not all(element.card.linear for element in result.elements):
+    if not result.hookean:
         return "Confirm it with your own solver, or train the element on problems like this one."
     if "linearity" in _caveats(result):
         return "Confirm it with fena.reference(structure)."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Ranges', 'Card', 'html_table', 'Encoded', 'Element', 'log_normalise', 'range_notes', 'Component', 'ComponentElement']
 
-# %% ../nbs/source/01_base/04_element.ipynb #e2398e8e
+# %% ../nbs/source/01_base/04_element.ipynb #081a4336
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ from .errors import Array, Arrays, InputError
 from .network import Architecture, Network
 from .storage import PathLike, write_archive
 
-# %% ../nbs/source/01_base/04_element.ipynb #8138102f
+# %% ../nbs/source/01_base/04_element.ipynb #6af6d515
 Ranges = Mapping[str, tuple[float, float]]
 
 
@@ -63,7 +63,7 @@ def html_table(rows: Mapping[str, str]) -> str:
     body = "".join(f"<tr>{cell('th', escape(name))}{cell('td', escape(text))}</tr>" for name, text in rows.items())
     return f"<table>{body}</table>"
 
-# %% ../nbs/source/01_base/04_element.ipynb #9e79d2c1
+# %% ../nbs/source/01_base/04_element.ipynb #052f2701
 class Encoded(NamedTuple):
     "Training samples as the network sees them."
 
@@ -76,6 +76,7 @@ class Element:
     "A trained network and its card."
 
     kinds: ClassVar[dict[str, type["Element"]]] = {}
+    hookean: ClassVar[bool] = True  # Whether its physics is that of `fena.reference`, and not a user's own
 
     def __init_subclass__(cls, kind: str = "") -> None:
         if kind:
@@ -125,7 +126,7 @@ class Element:
     def _repr_html_(self) -> str:
         return self.card._repr_html_()
 
-# %% ../nbs/source/01_base/04_element.ipynb #347d958b
+# %% ../nbs/source/01_base/04_element.ipynb #762a0ba5
 def log_normalise(x: Array, limits: tuple[float, float]) -> Array:
     "Map `limits` to 0 and 1 on a logarithmic scale."
     low, high = limits
@@ -145,7 +146,7 @@ def range_notes(card: Card, spans: Ranges, slack: float = 1e-6) -> list[str]:
             )
     return notes
 
-# %% ../nbs/source/01_base/04_element.ipynb #f708e2b4
+# %% ../nbs/source/01_base/04_element.ipynb #8586e03c
 class Component(NamedTuple):
     "A part of a structure that has a model of its own."
 

@@ -96,8 +96,8 @@ def _trials(element: Element, sampler: Sampler | None, problems: int, seed: int)
         if not isinstance(element, SectionElement):
             raise InputError(f"{element.name} has no random structures of its own. Give a sampler, or read its card.")
         sampler = element.random_problem
-    if not element.card.linear:
-        raise InputError(f"{element.name} is nonlinear, and the reference is linear. Read the errors on its card.")
+    if not element.hookean:
+        raise InputError(f"{element.name} has a law of its own, which the reference lacks. Read its card's errors.")
     for first in range(0, count(problems, "problems"), AT_ONCE):
         drawn = [sampler(np.random.default_rng([seed, i])) for i in range(first, min(first + AT_ONCE, problems))]
         yield from zip(simulate(drawn, element, Options()), reference_many(drawn))

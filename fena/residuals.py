@@ -17,8 +17,8 @@ def _stretches(result: Result) -> tuple[Array, Array]:
     "Each element's stretch and flexibility."
     if not isinstance(result, Result):
         raise InputError(f"{result!r:.60} is not a result. Give what fena.solve returns.")
-    if nonlinear := [element.name for element in result.elements if not element.card.linear]:
-        raise InputError(f"{nonlinear[0]} is nonlinear, and this index assumes Hooke's law. Use fena.assess.")
+    if not result.hookean:
+        raise InputError(f"This index assumes Hooke's law, and {result.label} has a law of its own. Use fena.assess.")
     mesh, u = result.mesh, result.displacement
     length = mesh.length[:-1]
     return u[:, 1:] - mesh.physics.move(u[:, :-1], length), mesh.physics.flexibility(length, mesh.compliance[:-1])

@@ -170,6 +170,11 @@ class Result:
         return plot_results(self, *others)
 
     @property
+    def hookean(self) -> bool:
+        "Whether the structure is taken to obey Hooke's law."
+        return all(element.hookean for element in self.elements)
+
+    @property
     def label(self) -> str:
         "Who answered."
         return " + ".join(element.name for element in self.elements) or "finite elements"

@@ -55,7 +55,7 @@ class BarResult(Result):
         return self._force(element, fraction) / self.mesh.section_at(element, fraction)
 
     def _strain(self, element: Array, fraction: Array) -> Array:
-        if not all(each.card.linear for each in self.elements):  # No Hooke's law, so the element's mean strain
+        if not self.hookean:  # Then only the element's mean strain is known
             return (self.u[element + 1] - self.u[element]) / self.mesh.length[element]
         return self._stress(element, fraction) / self.mesh.E[element] + self.mesh.free_strain[element]
 
