@@ -57,7 +57,7 @@ def _train_arguments(add: Callable[..., Any]) -> None:
     add("--scheduler", dest="client", metavar="ADDRESS", help="make the data on this Dask cluster")
 
 
-def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     from fena import __version__
 
     parser = _Parser(prog="fena", description="Solve bars and beams with pre-trained networks as structural elements.")

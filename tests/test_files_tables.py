@@ -114,6 +114,7 @@ def test_a_table_as_people_save_it(name):
         ("1500", '"1,500"', "row 5, column x: '1,500' is ambiguous.*Write 1500 or 1,5"),
         ("60.5,,,", "1,500,,,", "row 3.* is ambiguous: it has 6 cells"),
         ("60.5,,,", "60,5,,,", "row 3.* is ambiguous: it has 6 cells"),
+        ("60.5,,,", "1,050", "row 3, column E: '050' is ambiguous"),
         ("support", "suport", "row 1: The column 'suport.*' is unknown. Did you mean 'support'"),
         ("F [", "Force [", "Did you mean 'F'"),
         ("E [GPa]", "E_GPa", r"Did you mean 'E'.*'E \[GPa\]'"),
@@ -167,6 +168,15 @@ def test_a_column_that_looks_like_a_load_is_not_dropped_silently():
 def test_a_misspelt_optional_column_is_reported():
     with pytest.warns(FileWarning, match="'Momnet' was ignored.*Did you mean 'M'"):
         read("x,F,Momnet,E,I,support\n0,,,1,1,fixed\n1,,5,,,\n")
+
+
+def test_ordinary_extra_columns_pass_without_a_word():
+    assert isinstance(read("x,F,E,I,support,ID,Comment,description,section\n0,,1,1,fixed\n1,1\n"), fena.Beam)
+
+
+def test_a_new_value_in_the_last_row_is_not_dropped_silently():
+    with pytest.warns(FileWarning, match="row 5, column E: The value was ignored"):
+        assert_is_the_rod(read(CLEAN.replace("1500,,", "1500,,70")))
 
 
 def test_an_origin_other_than_zero_is_announced():
@@ -246,6 +256,14 @@ def test_workbooks_from_other_programs(change):
 def test_a_workbook_cell_that_is_no_number(cell, message):
     with pytest.raises(fena.FileError, match=f"row 3, column F: .*{message}"):
         read(xlsx([*CELLS[:2], [180, cell], *CELLS[3:]]), "rod.xlsx")
+
+
+def test_a_formulas_zero_counts_only_if_it_was_calculated():
+    data = with_part(xlsx(CELLS), lambda xml: xml.replace("<v>60.5</v>", "<f>A2</f><v>0</v>"))
+    with pytest.raises(fena.FileError, match="row 3, column F: .*formula with no saved value"):
+        read(data, "rod.xlsx")
+    saved = with_part(data, lambda xml: xml.replace('fullCalcOnLoad="1"', ""), "xl/workbook.xml")
+    assert read(saved, "rod.xlsx").chain.F[1] == 0
 
 
 def test_a_damaged_or_oversized_workbook_is_refused(monkeypatch):

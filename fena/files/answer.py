@@ -80,7 +80,7 @@ class Answer:
     def _x(self, x: Array) -> Array:
         "Positions as the file gives them, without the rounding that summing the lengths leaves."
         x = x + self.problem.origin
-        return x.round(13 - math.ceil(math.log10(abs(self.problem.origin) + self.result.x[-1])))
+        return x.round(min(300, 13 - math.ceil(math.log10(abs(self.problem.origin) + self.result.x[-1]))))
 
     def _both(self, x: Array, columns: Any) -> Arrays:
         checked = {} if self.reference is None else columns(self.reference)

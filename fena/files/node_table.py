@@ -50,8 +50,9 @@ def _choose_columns(sheet: Sheet) -> dict[str, int]:
 
 def _ignored(sheet: Sheet, chosen: dict[str, int]) -> Iterator[str]:
     for index, heading in enumerate(sheet.header[1]):
-        name = split_heading(heading)[0]
-        if index not in chosen.values() and name != "i" and ((guess := nearest(name, COLUMNS)) or name in DIMENSIONS):
+        name, unit = split_heading(heading)
+        guess = nearest(name, COLUMNS, 0.66 if unit else 0.8)
+        if index not in chosen.values() and name != "i" and (guess or name in DIMENSIONS):
             hint = " Did you mean 'M'?" * (guess == "M" and "I" in chosen and "M" not in chosen)
             yield f"The column {quoted(heading)} was ignored: only {', '.join(chosen)} were read.{hint}"
 
@@ -124,6 +125,16 @@ def _refuse(rows: Array, bad: Array, name: str, fault: str) -> None:
         raise InputError(f"row {rows[bad].min()}, column {name}: {fault}")
 
 
+def _check_halves(rows: Array, text: str, name: str) -> None:
+    "A cell such as 050 is the second half of an unquoted 1,050, even if its row is not too long."
+    if half := re.search(r"\n(0\d\d)\b", "\n" + text):
+        row = rows[text.count("\n", 0, half.start())]
+        raise InputError(
+            f"row {row}, column {name}: {half[1]!r} is ambiguous: a comma between thousands may have split a number. "
+            "Remove that comma, or the leading zeros."
+        )
+
+
 def _sorted(rows: Array, values: Arrays) -> tuple[Array, Arrays]:
     filled = ~np.isnan(list(values.values())).all(0)
     _refuse(rows, filled & np.isnan(values["x"]), "x", "It is blank. Give the node's position, or clear the row.")
@@ -151,6 +162,10 @@ def _per_piece(rows: Array, column: Array, name: str, notes: list[str]) -> Array
     _refuse(rows[:-1], column[:-1] <= 0, name, "It is zero or negative. Give a number above zero, or leave it blank.")
     pieces, as_saved, order = _repeat_down(column)[:-1], np.empty(len(rows)), rows.argsort()
     as_saved[order] = _repeat_down(column[order])
+    if np.isnan(column).any() and abs(column[-1] - pieces[-1]) > 0:
+        notes.append(
+            f"row {rows[-1]}, column {name}: The value was ignored, since no piece lies right of the last node."
+        )
     if (other := np.abs(as_saved[:-1] - pieces) > 0).any():
         notes.append(
             f"row {rows[:-1][other].min()}, column {name}: The rows are out of order, so this blank repeats the node "
@@ -197,6 +212,9 @@ def from_sheet(sheet: Sheet, units: Units | None = None) -> Problem:
     notes = [*sheet.notes, *_ignored(sheet, chosen)]
     sheet, given = _with_units_row(sheet, chosen)
     rows, texts = collect(sheet, list(chosen.values()))
+    for name, text in zip(chosen, texts):
+        if sheet.separator == "," and name != "x":
+            _check_halves(rows, text, name)
     reader = _Reader(rows, decimal_marks(texts, sheet.separator), Converter(units))
     values = {name: reader.numbers(text, name, given[name])[: len(rows)] for name, text in zip(chosen, texts)}
     rows, values = _sorted(rows, values)

@@ -76,7 +76,7 @@ _MEANINGS = {
     "x": "position pos location coordinate distance station z",
     "F": "force load pointload p",
     "E": "modulus youngsmodulus young'smodulus elasticmodulus young",
-    "A": "area section crosssection",
+    "A": "area",
     "I": "inertia secondmoment",
     "M": "moment couple",
     "k": "stiffness",
@@ -90,12 +90,12 @@ _MEANINGS = {
 }
 
 
-def nearest(name: str, choices: Iterable[str]) -> str | None:
-    "The choice that `name` most likely stands for, if there is one."
+def nearest(name: str, choices: Iterable[str], likeness: float = 0.66) -> str | None:
+    "The choice that `name` most likely stands for, if one is at least that alike."
     known = {fold(choice): choice for choice in choices}
     known = {word: choice for choice in known.values() for word in _MEANINGS.get(choice, "").split()} | known
     words = [fold(name[:80]), *map(fold, re.findall(r"[^\W_]+", name[:80]))]
-    found = [match for word in words for match in difflib.get_close_matches(word, known, 1, 0.66)]
+    found = [match for word in words for match in difflib.get_close_matches(word, known, 1, likeness)]
     return known[found[0]] if found else None
 
 

@@ -12,6 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import NoReturn
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -101,10 +102,10 @@ def _date_styles(part: ElementTree.Element) -> set[str]:
 class _Cells:
     "Follows the XML of a sheet, and gathers its rows."
 
-    def __init__(self, strings: list[str], dates: set[str]) -> None:
+    def __init__(self, strings: list[str], dates: set[str], calculated: bool) -> None:
         from openpyxl.utils import get_column_letter
 
-        self.strings, self.dates = strings, dates
+        self.strings, self.dates, self.no_value = strings, dates, ("",) if calculated else ("", "0")
         self.columns = {get_column_letter(index + 1): index for index in range(MAX_COLUMNS)}
         self.rows: list[Row] = []
         self.cells: list[str] = []
@@ -144,8 +145,10 @@ class _Cells:
 
     def _value(self) -> str:
         text, kind = self.text, self.cell.get("t", "n")
+        if "formula" in self.cell and text in self.no_value and kind != "str":
+            return UNCALCULATED
         if not text:
-            return UNCALCULATED if "formula" in self.cell and kind != "str" else ""
+            return ""
         if kind == "n":
             if self.cell.get("s") in self.dates:
                 return "(a date)"
@@ -179,12 +182,15 @@ def workbook_sheet(data: bytes) -> Sheet:
         sheets, parts = _contents(archive)
         strings = _shared_strings(_part(archive, parts.get("sharedStrings")))
         dates = _date_styles(_part(archive, parts.get("styles")))
-    found = {name: find_header(_rows(archive, path, _Cells(strings, dates))) for name, path in sheets.items()}
+        settings = _part(archive, "xl/workbook.xml").iterfind("{*}calcPr")
+        calculated = not any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
+    cells = partial(_Cells, strings, dates, calculated)
+    found = {name: find_header(_rows(archive, path, cells())) for name, path in sheets.items()}
     best = max((min(likeness, 5) for likeness, _ in found.values()), default=0)
     if best < 2:
         raise no_header()
     name, *others = [name for name, (likeness, _) in found.items() if likeness >= best]
     header = found[name][1]
-    rows = (row for row in _rows(archive, sheets[name], _Cells(strings, dates)) if row[0] > header[0])
+    rows = (row for row in _rows(archive, sheets[name], cells()) if row[0] > header[0])
     notes = [f"Only the sheet {quoted(name)} was read, though {quoted(other)} has a table too." for other in others]
     return Sheet(header, rows, notes=tuple(notes))
