@@ -113,7 +113,7 @@ def test_the_inspection_sees_each_kind_of_fault(browser, site, tmp_path):
 
 
 def test_a_page_keeps_warnings_and_drops_paths_logs_and_widgets():
-    log = "training 3%\n/tmp/ipykernel_7/12.py:1: RangeWarning: Too large.\n  solve(bar)\n"
+    log = "training 3%|#  | 3/100\n/tmp/ipykernel_7/12.py:1: RangeWarning: Too large.\n  solve(bar)\n"
     outputs = [new_output("stream", name="stderr", text=log), new_output("display_data", {WIDGET: {}})]
     cells = [
         new_markdown_cell("# Bars: a title\n\n> A summary.\n\nProse."),

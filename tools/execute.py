@@ -75,7 +75,7 @@ def _outputs(code: list[str], folder: Path) -> list[Any]:
         client = NotebookClient(
             notebook, config=config, kernel_name="python3", timeout=CELL_SECONDS, store_widget_state=False
         )
-        client.extra_arguments = [QUICK_START]
+        client.extra_arguments, client.coalesce_streams = [QUICK_START], True
         client.execute(cwd=folder, env=os.environ | ENVIRONMENT)
     return [cell.outputs for cell in notebook.cells]
 

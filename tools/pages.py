@@ -20,7 +20,9 @@ PLOTLY = "application/vnd.plotly.v1+json"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STOCK_BACKGROUND = "#E5ECF6"  # That of a figure in plotly's own look
 TITLE = re.compile(r"# (?P<title>.+)\n*(?P<description>(?:>.*\n?)*)")
-WARNING = re.compile(r"\S+:\d+: (\w*Warning: .*)")
+WARNING = re.compile(r"^\S+:\d+: (\w*Warning: .*)(\n  .*)?", re.MULTILINE)
+# Progress bars, and what TensorFlow says as it starts.
+NOISE = re.compile(r"\d+%\||\[\d+:\d\d[<,]|^[IWE]\d{4} |^WARNING: All log messages|^To enable the following|^\s*$")
 LOCAL_FOLDER = re.compile(rf"{re.escape(str(ROOT))}/|{re.escape(gettempdir())}/tmp\w{{8}}/")
 # nbdev's directives, as Quarto spells them.
 OPTIONS = {"hide_input": ("echo", "false"), "hide_output": ("output", "false")}
@@ -55,8 +57,8 @@ def _outputs(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
         if PLOTLY in data:
             yield new_output("display_data", {"text/html": _figure(data[PLOTLY])})
         elif output.get("name") == "stderr":
-            if warnings := WARNING.findall(output.text):
-                yield new_output("stream", name="stderr", text=LOCAL_FOLDER.sub("", "\n".join(warnings)))
+            if lines := [line for line in WARNING.sub(r"\1", output.text).splitlines() if not NOISE.search(line)]:
+                yield new_output("stream", name="stderr", text=LOCAL_FOLDER.sub("", "\n".join(lines)))
         elif output.output_type == "stream":
             yield new_output("stream", name="stdout", text=LOCAL_FOLDER.sub("", output.text))
         elif data and WIDGET not in data:
