@@ -216,6 +216,12 @@ def test_train_passes_its_options_and_stops_cleanly(run, monkeypatch):
     assert "exists already" in run("train", "M1", status=1).err
 
 
+def test_bench_passes_its_options(run, monkeypatch):
+    monkeypatch.setattr("fena.benchmark.suite.run_benchmarks", print)
+    assert run("bench", "beam", "--quick").out == "['beam'] True\n"
+    assert run("bench").out == "['bar', 'strip', 'beam'] False\n"
+
+
 def test_a_small_solve_imports_nothing_heavy(tmp_path):
     (tmp_path / "rod.csv").write_text("x,F,E,A,support\n0,,1,1,fixed\n1,1,,,\n")
     command = [sys.executable, "-X", "importtime", "-m", "fena", "solve", "rod.csv"]
