@@ -10,7 +10,7 @@ from scipy.integrate import quad
 
 import fena
 from fena.physics.chains import LOAD_SHAPES, nodal_loads
-from fena.training.custom import _measure, bar_sample
+from fena.training.custom import _measure, _ranges, bar_sample
 from fena.training.data import save_data
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -137,6 +137,14 @@ def test_the_record_shows_physics_that_the_element_misses(tmp_path):
         data = save_data((bar_sample(bar, factor * solve_cubic(bar)) for bar in bars), tmp_path / str(factor))
         record = _measure(data, fena.load_element(PATH))
         assert low < record["median"] < high and (record["problems"], len(record["errors"])) == (250, 200)
+
+
+def test_the_range_leaves_out_rare_loads(tmp_path):
+    loads = np.append(np.linspace(-1, 1, 999), 50)
+    data = save_data((bar_sample(fena.Bar.from_arrays([1], 1, 1, [0, F], np.inf, 0), [0, F]) for F in loads), tmp_path)
+    ranges = _ranges(data, linear=False)
+    assert -1.05 < ranges["stress"][0] < -1 and 1 < ranges["stress"][1] < 1.05
+    assert ranges["stress with rare values"][1] >= 50
 
 
 def test_a_sample_takes_its_forces_from_a_spring_too():
