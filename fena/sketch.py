@@ -41,6 +41,16 @@ def _words(words: Sequence[tuple[complex, str]], color: str, size: int = 11) -> 
     return _QUIET | {"x": at.real, "y": at.imag, "mode": "text", "text": [text for _, text in words], "textfont": font}
 
 
+def _labels(words: Sequence[tuple[complex, str]], length: float, color: str) -> Trace:
+    "`words`, moved in from the ends, without those that would overprint another."
+    kept: list[tuple[complex, str]] = []
+    for at, text in (word for word in words if word[1]):
+        at = complex(np.clip(at.real, 0.03 * length, 0.97 * length), at.imag)
+        apart = (abs(at.real - p.real) > 0.007 * length * len(text + t) or abs(at.imag - p.imag) > 0.6 for p, t in kept)
+        kept += [(at, text)] * all(apart)
+    return _words(kept, color) | {"cliponaxis": False}
+
+
 def _some(parts: Any) -> Any:
     "No more parts than can be told apart."
     return parts[:: len(parts) // MOST_SYMBOLS + 1]
@@ -86,7 +96,7 @@ def _supports(supports: Sequence[Any], length: float, upper: Array, axial: bool)
         strokes([x + np.array([-1.4j, 1.4j]) for x in walls], INK, width=5),
         strokes([x - 1j * np.interp(x, upper.real, upper.imag) + wedge for x in pins], INK, "white"),
         strokes([_coil(x, length, upper, axial) for x in springs], INK),
-        _words([(np.clip(at.real, 0.02 * length, 0.98 * length) + 1j * at.imag, text) for at, text in notes], INK),
+        _labels(notes, length, INK),
     ]
 
 # %% ../nbs/source/08_plots/02_sketch.ipynb #b4f2539b
@@ -137,16 +147,22 @@ def _loads(loads: Sequence[Any], length: float, top: float, axial: bool) -> list
         *_arrows(arrows, 1),
         *_arrows(points, 2.4),
         _words(turns, LOAD_COLOUR, 34),
-        _words(words if len(words) <= MOST_LABELS else [], LOAD_COLOUR),
+        _labels(words if len(words) <= MOST_LABELS else [], length, LOAD_COLOUR),
     ]
 
 
 def _nodal_loads(result: Result, top: float) -> list[Trace]:
-    x, F = thin(result.x, result.mesh.loads[0])
-    base, largest = 1j * (top + 1.5), np.abs(F).max()
-    curve = np.r_[x[0], x + 1.2j * F / (largest or 1), x[-1], x[0]] + base
+    x, F = result.x, result.mesh.loads[0]
+    base, largest, loaded = 1j * (top + 1.5), np.abs(F).max() or 1, np.flatnonzero(F)
+    if len(loaded) <= MOST_LABELS:
+        return _loads([PointLoad(x[node], F[node]) for node in loaded], x[-1], top, result.mesh.physics.dofs == 1)
+    if len(loaded) <= MOST_SYMBOLS:
+        paths = [x[[0, -1]], *(x[node] + np.array([0, 1.2j * F[node] / largest]) for node in loaded)]
+    else:
+        x, F = thin(x, F)
+        paths = [x + 1.2j * F / largest]
     label = (x[-1] / 2 + base + 1.6j, f"nodal loads, up to {short(largest)}")
-    return [strokes([curve], LOAD_COLOUR, _TINT, 1), _words([label], LOAD_COLOUR)]
+    return [strokes([path + base for path in paths], LOAD_COLOUR, width=1.2), _words([label], LOAD_COLOUR)]
 
 # %% ../nbs/source/08_plots/02_sketch.ipynb #3797bc1d
 def sketch(result: Result, loads: bool = True) -> Panel:

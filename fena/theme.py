@@ -45,7 +45,8 @@ def plain(text: str) -> str:
 
 # %% ../nbs/source/08_plots/01_theme.ipynb #43f41829
 _AXIS = {"gridcolor": "#eef0f3", "linecolor": "#9ca3af", "zerolinecolor": "#c4c9d1", "zerolinewidth": 1}
-_AXIS |= {"showline": True, "automargin": True, "exponentformat": "e", "title": {"standoff": 8, "font": {"size": 13}}}
+_AXIS |= {"showline": True, "automargin": True, "title": {"standoff": 8, "font": {"size": 13}}}
+_AXIS |= {"exponentformat": "e", "minexponent": 4, "separatethousands": True}
 LOG = {"type": "log", "minorloglabels": "complete"}
 TEMPLATE = {
     "layout": {

@@ -34,6 +34,14 @@ def test_each_result_keeps_its_colour_and_one_legend_entry():
     assert all(trace.line.color == colour(trace.name) for trace in figure.data if trace.name)
 
 
+def test_a_few_nodal_loads_are_drawn_as_forces():
+    bar = fena.Bar.from_arrays([1, 1, 1], 1, 1, [0, 5, 0, -2], np.inf, 0)
+    assert [text for trace in fena.reference(bar).plot().data for text in trace.text or () if text] == [
+        "F = 5",
+        "F = -2",
+    ]
+
+
 def test_colours():
     assert colour("M1 + M3") == colour("ensemble") != colour("bar + strip") == colour("strip")
     assert colour("rubber") not in map(colour, ("M1", "M2", "M3", "M4", "bar", "beam", "strip", "finite elements"))

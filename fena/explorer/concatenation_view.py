@@ -62,16 +62,8 @@ def _show(length: int, sections: int, coupling: str, model: str, seed: int) -> S
     exact, single = _unjoined(elements, seed, first)
     joined = solved(exact.structure, chosen, sections=sections, coupling=coupling)
     how, assessment = joined.concatenation, assess(joined)
-    loads, curves, errors = comparison_panels(exact, joined, single, labels=["joined", "a single network"])
-    for panel in (curves, errors):
-        panel.traces[1]["line"] |= {"dash": "dot"}
-    errors.traces[1]["visible"] = relative_error(single.u, exact.u) < 0.3  # Or it would flatten the other curve
-    panels = [
-        loads._replace(height=70),
-        curves._replace(height=145),
-        errors._replace(height=85),
-        _corrective_loads(how),
-    ]
+    panels = comparison_panels(exact, joined, single, labels=["joined", "a single network"])
+    panels = [panel._replace(height=height) for panel, height in zip(panels, (70, 135, 95))] + [_corrective_loads(how)]
     drawing = add_insets(stack(panels, zeroline=False, range=[0, length]), [_convergence(how)], 95)
     drawing["layout"]["shapes"] = [band | {"y0": drawing["layout"]["yaxis4"]["domain"][0]} for band in shading(joined)]
     wrong = [per_cent(relative_error(each.u, exact.u)) for each in (joined, single)]

@@ -53,7 +53,8 @@ print(element)"""
     code += "\nplot_training(element).show()" * bool(card.history)
     code += '\nMonteCarlo(**element.card.record["monte_carlo"]).plot()' * ("monte_carlo" in card.record)
     idle = ["name"] if path.strip() else []
-    return Scene(drawing, card.name, card.description, "plain", table, code, {"element": element}, idle)
+    detail = card.description + (f" Held-out error: {rows['held-out error']}." if card.record else "")
+    return Scene(drawing, card.name, detail, "plain", table, code, {"element": element}, idle)
 
 
 LIBRARY = View(
