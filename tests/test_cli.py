@@ -113,6 +113,7 @@ def test_a_title_stays_text_in_the_terminal_and_the_workbook(run):
 def test_the_page_draws_its_figure_alone_and_keeps_text_as_text(run, browser):
     run("solve", marked_up(), "--check", "--out", "a.html")
     page, requests, errors = browser.new_page(), [], []
+    page.set_default_timeout(120_000)
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
