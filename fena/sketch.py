@@ -176,6 +176,7 @@ def sketch(result: Result, loads: bool = True) -> Panel:
     elif loads:
         traces += _loads(structure.loads, length, depth, axial)
     top = depth + 3.6 if loads else 1.5
+    traces = [trace for trace in traces if len(trace["x"])]
     return Panel("", traces, round(19 * (top + 2.7)), {"visible": False, "fixedrange": True, "range": [-2.7, top]})
 
 

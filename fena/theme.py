@@ -55,7 +55,7 @@ TEMPLATE = {
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "colorway": [*_OTHERS, *list(_COLOURS.values())[:5]],
-        "margin": {"l": 70, "r": 20, "t": 50, "b": 50},
+        "margin": {"l": 76, "r": 20, "t": 50, "b": 50},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS,

@@ -159,12 +159,12 @@ def test_an_upload_larger_than_one_message_is_solved_and_assessed(lab):
     lab.open("Your structure")
     lab.upload("<b>bad.csv", "x,F,E,A,support\n0,,oops,1,fixed\n1,1,,,\n")
     lab.says("<b>bad.csv")
-    padding = "x" * 100_000
-    rows = "".join(f"{node},1,,,,{padding}\n" for node in range(1, 111))
+    padding = "x" * 10_000
+    rows = "".join(f"{node},1,,,,{padding}\n" for node in range(1, 1101))
     with lab.redrawing():
         lab.upload("mine.csv", f"x,F,E,A,support,remark\n0,,200,1,fixed,\n{rows}")
     lab.says("mine.csv. Verdict: reliable")
-    assert "-110" in lab.view.locator(".fena-table").inner_text()
+    assert "-1,100" in lab.view.locator(".fena-table").inner_text()
     lab.open("Assessment")
     lab.says("Verdict on bar: reliable")
     lab.page.locator(".jupyter-widget-Collapse-header:visible").click()

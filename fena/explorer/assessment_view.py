@@ -22,7 +22,7 @@ from ..indices import ENSEMBLE, SCALES, Correlations, correlate
 from ..plots import comparison_panels
 from ..result import relative_error
 from ..sketch import sketch, span
-from ..theme import stack
+from ..theme import short, stack
 
 # %% ../../nbs/source/10_explorer/05_assessment_view.ipynb #91131c4f
 OWN_BAR, MOST_ELEMENTS = "your own bar", 20_000
@@ -114,7 +114,7 @@ def _show(
     table = [["", "error", "estimate", "ESI", "verdict"]]
     for name, each in assessments.items():
         errors = map(per_cent, (relative_error(each.result.u, exact.u), each.error_estimate))
-        table.append([name, *errors, f"{each.esi:.2g}", each.verdict])
+        table.append([name.replace("ensemble", "mean"), *errors, short(float(f"{each.esi:.2g}")), each.verdict])
 
     panels = [sketch(exact, loads=False), *comparison_panels(exact, *shown.values(), labels=list(shown))]
     panels = [panel._replace(height=height) for panel, height in zip(panels, (48, 70, 145, 90))]

@@ -23,7 +23,7 @@ from .upload import Upload
 # %% ../../nbs/source/10_explorer/12_live.ipynb #7e6b7d09
 STYLE = """<style>
 .fena-view { flex-wrap: wrap; gap: 0 14px; overflow: visible }
-.fena-controls { flex: 0 0 290px; overflow: visible }
+.fena-controls { flex: 0 0 300px; min-width: 0; overflow: visible }
 .fena-stage { flex: 1 1 440px; min-width: 0; overflow: hidden }
 .fena-view .widget-html-content { min-width: 0; line-height: 1.4; overflow-wrap: anywhere }
 .fena-view .widget-readout { min-width: 56px; overflow: visible }
@@ -34,8 +34,8 @@ STYLE = """<style>
 .fena-table { width: 100%; margin-top: 8px; border-collapse: collapse; font-size: 12px }
 .fena-table th, .fena-table td { padding: 2px 3px; text-align: right; vertical-align: top; overflow-wrap: break-word;
   border-bottom: 1px solid var(--jp-border-color3, #eee) }
-.fena-table tr > :first-child { text-align: left; min-width: 62px }
-.fena-code { margin: 0; padding: 8px; white-space: pre-wrap; user-select: all; font-size: 12px;
+.fena-table tr > :first-child { text-align: left }
+pre.fena-code { margin: 0; padding: 8px; white-space: pre-wrap; word-break: normal; user-select: all; font-size: 12px;
   background: var(--jp-cell-editor-background, #f5f5f5) }
 </style>"""
 _TONES = {  # Sign, edge and background

@@ -25,7 +25,7 @@ from ..sketch import strokes
 from ..theme import GREY, INK, PALE, Panel, Trace, colour, line, stack
 
 # %% ../../nbs/source/10_explorer/08_strip_view.ipynb #e625326e
-LENGTH, WIDTH, THICKNESS, MODULUS, GROSS = 280.0, 50.0, 4.0, 200e3, 100.0
+LENGTH, WIDTH, THICKNESS, MODULUS, GROSS = 210.0, 50.0, 4.0, 200e3, 100.0
 
 
 def _strip(holes: Sequence[Pair]) -> Bar:
@@ -37,8 +37,8 @@ def _outline(holes: Sequence[Pair], field: Sequence[Trace]) -> Panel:
     edge = np.array([-1j, 1j, 1j, -1j, -1j]) * WIDTH / 2 + np.array([0, 0, 1, 1, 0]) * LENGTH
     rims = [x + diameter / 2 * np.exp(2j * np.pi * np.linspace(0, 1, 49)) for x, diameter in holes]
     traces = [*field, strokes([edge], GREY, None if field else PALE), strokes(rims, GREY, "white", 1)]
-    axis = {"scaleanchor": "x", "constrain": "domain", "range": [-28, 28], "tickvals": [-25, 0, 25], "zeroline": False}
-    return Panel("y [mm]", traces, 160, axis | {"showgrid": False})
+    axis = {"scaleanchor": "x", "constrain": "domain", "range": [-28, 50], "tickvals": [-25, 0, 25], "zeroline": False}
+    return Panel("y [mm]", traces, 180, axis | {"showgrid": False})
 
 
 def _field(bar: Bar) -> tuple[Trace, Any]:
@@ -47,7 +47,8 @@ def _field(bar: Bar) -> tuple[Trace, Any]:
 
     field = stress_field(bar.rows[0].in_widths(), pixels=60_000)
     picture = {"type": "heatmap", "x": WIDTH * field.x, "y": WIDTH * field.y, "z": GROSS * field.stress, "zmin": 0}
-    key = {"title": {"text": "von Mises<br>[MPa]"}, "len": 0.42, "y": 1, "yanchor": "top", "thickness": 12}
+    key = {"title": {"text": "von Mises [MPa]", "side": "right", "font": {"size": 12}}, "orientation": "h"}
+    key |= {"len": 0.8, "y": 1, "yanchor": "top", "thickness": 10}
     picture |= {"colorscale": "Viridis", "colorbar": key, "hovertemplate": "%{z:.0f} MPa<extra></extra>"}
     return picture | {"showlegend": False}, GROSS * field.response["stress"]
 
@@ -63,7 +64,7 @@ def _show(pitch: float, shift: float, check: bool, **diameters: float) -> Scene:
     x, stress, alone = result.hole_x, result.hole_stress, np.array([each.hole_stress[0] for each in singles])
     bars = {"type": "bar", "x": x, "y": stress, "width": 11, "name": "network", "marker": {"color": colour("strip")}}
     ticks = {"symbol": "line-ew", "size": 26, "line": {"color": GREY, "width": 2}}
-    marks, field = [bars, line(x, alone, "the hole alone", GREY, mode="markers", marker=ticks)], []
+    marks, field = [bars, line(x, alone, "hole alone", GREY, mode="markers", marker=ticks)], []
     columns = {"network": stress, "alone": alone}
     assessment = assess(result)
     _, detail, tone = in_words(assessment)
@@ -81,7 +82,7 @@ def _show(pitch: float, shift: float, check: bool, **diameters: float) -> Scene:
         detail += f"The 2D model and its picture took {time.perf_counter() - start:.1f} s."
         code = code.replace("fena\n", "fena\nfrom fena.physics.plane_stress import stress_field\n", 1) + ".show()\n"
         code += f'field = stress_field(bar.rows[0].in_widths())\nchecked = {GROSS} * field.response["stress"]\nchecked'
-    panels = [_outline(holes, field), Panel("Peak stress [MPa]", marks, 230, {"rangemode": "tozero"})]
+    panels = [_outline(holes, field), Panel("Peak stress [MPa]", marks, 220, {"rangemode": "tozero"})]
     drawing = stack(panels, "Position x [mm]", range=[-4, LENGTH + 4], zeroline=False, constrain="domain")
     table = [["Stress [MPa]", *columns]]
     table += [[f"Hole {n}", *(f"{column[i]:.1f}" for column in columns.values())] for i, n in enumerate(numbers)]
@@ -95,7 +96,7 @@ STRIP = View(
     "falls. Sizes are in millimetres, and a diameter of 0 leaves a hole out.",
     [
         *(Control("slider", f"hole_{n}", f"Hole {n}", d, range(41)) for n, d in enumerate((10, 18, 25, 18, 10), 1)),
-        Control("slider", "pitch", "Pitch", 32.0, steps(15, 58, 1)),
+        Control("slider", "pitch", "Pitch", 32.0, steps(15, 45, 1)),
         Control("slider", "shift", "Shift hole 3", 0.0, steps(-20, 20, 1)),
         Control("button", "check", "Check against the 2D stress field"),
     ],
