@@ -52,8 +52,7 @@ def _read(ranges: Ranges, E: Array, A: Array, lengths: Array, force: Array) -> t
             within = within.clip(seen[name][0] / unit, seen[name][1] / unit)
         for row, (name, unit) in zip(inputs[3:], units.items()):
             row[:] = 2 * (within * unit).clip(*seen[name]) / np.abs(ranges[name]).max()
-        inputs[-1] = _over(force, size) / 2
-    # The second output is damped, so that training prefers the first.
+        inputs[-1] = np.tanh(_over(force, size) / 2)
     return np.moveaxis(inputs, 0, -1), np.stack(np.broadcast_arrays(force, 0.1 * nonlinear * size), -1)
 
 # %% ../../nbs/source/04_bar/06_custom_element.ipynb #c6c623c7
