@@ -35,19 +35,17 @@ def browser():
         yield chromium
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Start with the long tests and end with the short ones, so that both cores finish together.
+def pytest_itemcollected(item):
+    "Keep a file on one core, so that its fixtures are made once. The notebooks and the pages are shared out."
+    if item.path.name not in ("test_notebooks.py", "test_site.py"):
+        item.add_marker(pytest.mark.xdist_group(item.path.stem))
 
-    A file stays on one core, so that its fixtures are made once. The notebooks and the site's pages are shared out,
-    and the pages come last because they are built from the executed notebooks.
-    """
-    shared_out = {"test_notebooks.py": 1, "test_site.py": 3}
+
+def pytest_collection_modifyitems(items):
+    "Long files first, so that both cores finish together. The site comes last: it needs the executed notebooks."
+    turns = {"test_notebooks.py": 1, "test_site.py": 3}
     long = {item.path for item in items if "browser" in item.fixturenames or item.get_closest_marker("slow")}
-    for item in items:
-        if item.path.name not in shared_out:
-            item.add_marker(pytest.mark.xdist_group(item.path.stem))
-    items.sort(key=lambda item: shared_out.get(item.path.name, 0 if item.path in long else 2))
+    items.sort(key=lambda item: turns.get(item.path.name, 0 if item.path in long else 2))
 
 
 def pytest_configure(config):

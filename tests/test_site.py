@@ -72,7 +72,6 @@ def test_the_explorer_page_has_a_slider_that_works(home):
     figure = home.locator(".plotly-figure.drawn:has(.slider-container)").first
     rail = figure.locator(".slider-rail-touch-rect").first
     curves = "figure => [...figure.querySelectorAll('.js-line')].map(line => line.getAttribute('d')).join()"
-    rail.click(position={"x": 3, "y": 10})
     before = figure.evaluate(curves)
     rail.click(position={"x": rail.bounding_box()["width"] - 3, "y": 10})
     home.wait_for_function(f"([figure, before]) => ({curves})(figure) != before", arg=[figure.element_handle(), before])
