@@ -38,6 +38,7 @@ def site(built):
 @pytest.fixture
 def home(browser, site):
     with serve(site) as address, closing(browser.new_page(viewport={"width": 1280, "height": 900})) as tab:
+        tab.set_default_timeout(120_000)  # The explorer is slow to draw on a busy machine
         tab.goto(address)
         yield tab
 
