@@ -65,9 +65,12 @@ class Lab:
         page.evaluate("jupyterapp.restored.then(() => jupyterapp.commands.execute('notebook:run-all-cells'))")
         self.view = page.locator(".fena-view:visible")
         self.open("Assessment")
+        page.set_default_timeout(PATIENCE / 2)
 
     def open(self, title):
         self.page.locator(".jupyter-widget-tab .lm-TabBar-tab", has_text=title).click()
+        self.page.locator(".jupyter-widget-tab .lm-TabBar-tab.lm-mod-current", has_text=title).wait_for()
+        assert "did not work" not in self.view.locator(".fena-banner").inner_text()
         self.view.locator(".scatterlayer .js-line").first.wait_for(state="attached")
 
     def curves(self):

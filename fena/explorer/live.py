@@ -6,6 +6,7 @@
 __all__ = ['STYLE', 'LiveView']
 
 # %% ../../nbs/source/10_explorer/12_live.ipynb #15ae8f4c
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
