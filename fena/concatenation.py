@@ -187,7 +187,8 @@ def concatenate(mesh: Mesh, elements: Sequence[SectionElement], options: Options
     joints, choice = choose_joints(mesh, elements, options)
     direct = options.coupling == "direct"
     repeat = not all(element.card.linear and (direct or element.proportional) for element in elements)
-    about, state, history, iterations, step, last = None, None, [], 0, 1.0, np.inf
+    history: list[float] = []
+    about, state, iterations, step, last = None, None, 0, 1.0, np.inf
     for passes in range(1, MOST_PASSES + 1):  # noqa: B007
         pieces, spring, batches = _condense(mesh, joints, choice, elements, options, about)
         if direct:

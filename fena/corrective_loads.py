@@ -98,7 +98,7 @@ def minimise_mismatch(mesh: Mesh, pieces: Pieces, spring: Array, guess: State | 
     given = equations(mesh, pieces)
     unit, (d, count) = given.unit, given.unit.shape
     residuals, u, f = _linear_model(given, spring * unit * unit[:, None], (len(mesh.x) - 1) / (count - 1))
-    x = np.zeros((3, d, count))
+    x: Array = np.zeros((3, d, count))
     if guess is not None:
         stretch = apply(pieces.flexibility, guess.force - pieces.held)
         x[:2] = corrective_loads(mesh, pieces, spring, guess) * unit

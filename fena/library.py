@@ -9,7 +9,7 @@ __all__ = ['ElementLike', 'element_names', 'load_element', 'list_elements']
 import os
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .element import Card, Element
 from .errors import FileError, InputError
@@ -25,9 +25,12 @@ def _read_element(path: PathLike) -> Element:
     if isinstance(kind := fields.get("kind"), str) and kind not in Element.kinds:
         raise FileError(f"{path} holds an element of the kind {kind!r}, which this fena does not know. Upgrade fena.")
     try:
-        sizes = {name: tuple(size) if isinstance(size, list) else size for name, size in fields["architecture"].items()}
+        sizes: Any = {
+            name: tuple(size) if isinstance(size, list) else size for name, size in fields["architecture"].items()
+        }
         ranges = {name: (float(low), float(high)) for name, (low, high) in fields["ranges"].items()}
-        card = Card(**fields | {"architecture": Architecture(**sizes), "ranges": ranges})
+        fields.update(architecture=Architecture(**sizes), ranges=ranges)
+        card = Card(**fields)
         if not all(isinstance(text, str) for text in card.summary().values()):
             raise TypeError("its name, physics and description must be text")
         element = Element.kinds[card.kind](card, weights)

@@ -3,18 +3,16 @@
 import subprocess
 import sys
 import tracemalloc
-from importlib.resources import files
 
 import numpy as np
 import pytest
 
-from fena.element import Card, range_notes
+import fena
+from fena.element import range_notes
 from fena.errors import InputError
-from fena.network import Architecture
 from fena.physics.plane_stress import solve_row
 from fena.physics.rows import make_row, random_row, row_gaps
-from fena.physics.strip_element import PIECE, StripElement, chain, endless, scales, windows
-from fena.storage import read_archive
+from fena.physics.strip_element import PIECE, StripElement, chain, compliance_and_peak, endless, scales, windows
 from fena.training.strip_recipe import measure_strip, row_errors, solved_row, strip_recipe
 
 STRESS_TARGET, STRETCH_TARGET = 0.02, 0.005
@@ -34,8 +32,7 @@ DRAWN = {
 
 @pytest.fixture(scope="module")
 def element():
-    card, weights = read_archive(str(files("fena") / "data/elements/strip.npz"), "element")
-    return StripElement(Card(**card | {"architecture": Architecture(**card["architecture"])}), weights)
+    return fena.load_element("strip")
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +99,7 @@ def test_disturbed_weights_give_worse_answers(element, fresh):
 def test_windows_agree_with_one_pass(element, holes):
     row, run_up = random_row(np.random.default_rng(holes), holes), 30
     inputs = windows(endless(chain(row), -run_up, holes + run_up), holes + 2 * run_up, 1)
-    compliance, stress = element.network(inputs)[0, run_up:-run_up].T * scales(row["diameter"])
+    compliance, stress = compliance_and_peak(element.network(inputs)[0, run_up:-run_up]) * scales(row["diameter"])
     assert (errors(element, [row], [{"compliance": compliance, "stress": stress}]) < [0.01, 0.001]).all()
 
 

@@ -64,7 +64,7 @@ def by_pycba(beam: Spans) -> Array:
 
 
 def by_anastruct(beam: Spans) -> Array:
-    from anastruct import SystemElements
+    from anastruct.fem.system import SystemElements
 
     system, nodes = SystemElements(), range(1, len(beam.x) + 1)
     for left, right, EI, q in zip(beam.x, beam.x[1:], beam.EI, beam.q):

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['PAPER_RANGES', 'LOAD_SHAPES', 'Chain', 'stiffness_bands', 'solve_chain', 'chain_sample', 'log_uniform', 'paper_chain',
-           'nodal_loads', 'mixed_chain', 'stiffness_profile', 'wide_chain']
+           'nodal_loads', 'mixed_chain', 'finishing_chain', 'stiffness_profile', 'wide_chain']
 
 # %% ../../nbs/source/04_bar/01_chains.ipynb #74961e63
 from typing import NamedTuple
@@ -85,9 +85,9 @@ def nodal_loads(rng: np.random.Generator, nodes: int, shape: str) -> Array:
     return rng.choice([-1.0, 1.0]) * where
 
 
-def _patterned(rng: np.random.Generator, nodes: int) -> Array:
+def _patterned(rng: np.random.Generator, nodes: int, strongest: float = 1) -> Array:
     F = nodal_loads(rng, nodes, rng.choice(LOAD_SHAPES, p=[0.2, 0.15, 0.5, 0.15]))
-    return F * rng.uniform(0.3, 1) * min(1, 10 / max(1, np.ptp(F.cumsum())))
+    return F * min(1, rng.uniform(0.3, strongest)) * min(1, 10 / max(1, np.ptp(F.cumsum())))
 
 
 def _section(rng: np.random.Generator, chain: Chain) -> Chain:
@@ -114,6 +114,18 @@ def mixed_chain(rng: np.random.Generator) -> Chain:
     chain = chain._replace(F=_patterned(rng, len(chain.F)), k_left=k_left, k_right=k_right)
     # The loss is relative, so a bar that hardly moves would drown the rest of its batch.
     return chain if np.abs(solve_chain(chain)).max() > 0.015 else mixed_chain(rng)
+
+
+def finishing_chain(rng: np.random.Generator) -> Chain:
+    "A problem for the last stage of training, which has more patterned loads, at up to full strength."
+    if rng.random() < 0.6:
+        return mixed_chain(rng)
+    chain = paper_chain(rng)
+    if rng.random() < 0.5:
+        chain = chain._replace(lengths=np.full_like(chain.lengths, chain.lengths[0]))
+    k_left, k_right = (log_uniform(rng, 50, 1.4e4) for _ in range(2))
+    chain = chain._replace(F=_patterned(rng, len(chain.F), strongest=1.4), k_left=k_left, k_right=k_right)
+    return chain if np.abs(solve_chain(chain)).max() > 0.015 else finishing_chain(rng)
 
 # %% ../../nbs/source/04_bar/01_chains.ipynb #b35f3f0b
 def stiffness_profile(rng: np.random.Generator, n: int, contrast: float) -> Array:

@@ -124,12 +124,9 @@ class PaperElement(SectionElement, kind="paper"):
             flexibility[alike], held[alike], shape[: n + 1, alike], clamped[: n + 1, alike] = answer
             if len(single := alike[whole[alike]]):
                 node = sections.node[: n + 1, single].T
-                given = (values[node[:, :-1]] for values in (mesh.E, mesh.section[1], mesh.length))
-                alone[:, single] = np.pad(
-                    self.run(*given, options.scale * mesh.loads[0, node], springs[single]).T / options.scale,  # type: ignore[call-arg]
-                    ((0, len(alone) - n - 1), (0, 0)),
-                    "edge",
-                )
+                E, A, lengths = (values[node[:, :-1]] for values in (mesh.E, mesh.section[1], mesh.length))
+                u = self.run(E, A, lengths, options.scale * mesh.loads[0, node], springs[single]).T / options.scale
+                alone[:n, single], alone[n:, single] = u[:-1], u[-1]
         spans = self._spans(sections, np.where(whole, springs.T, np.nan), options)
         spring, single_runs = VIRTUAL_SPRING / compliance.sum(0), (whole, alone[None])
         return Condensed(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HOLES', 'TEST_SEED', 'TEST_ROWS', 'training_row', 'solved_row', 'row_errors', 'measure_strip', 'strip_recipe']
 
-# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #b8c71d13
+# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #62e7a243
 import time
 from typing import Any
 
@@ -16,24 +16,25 @@ from ..errors import Array, Arrays, InputError
 from ..network import Architecture
 from ..physics.plane_stress import solve_row
 from ..physics.rows import random_row, stretch
-from ..physics.strip_element import INPUTS, RANGES, StripElement
+from ..physics.strip_element import INPUTS, RANGES, RIM_POINTS, StripElement
 from .recipe import Recipe, Schedule
 
-# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #dcae7c69
-HOLES = {2: 0.3, 5: 0.35, 10: 0.27, 24: 0.08}  # Share of the training rows with each number of holes
+# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #91c307cd
+HOLES = {2: 0.33, 5: 0.2, 15: 0.47}  # Share of the training rows with each number of holes
 
 
 def training_row(rng: np.random.Generator) -> Arrays:
     "A short random row."
-    return random_row(rng, int(rng.choice(list(HOLES), p=list(HOLES.values()))))
+    holes = int(rng.choice(list(HOLES), p=list(HOLES.values())))
+    return random_row(rng, holes, hard=rng.random() < (0.85 if holes > 5 else 0.3))
 
 
 def solved_row(row: Arrays) -> Arrays:
     "The row and its finite element response, as one sample."
     return row | solve_row(row)
 
-# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #6fa618a8
-TEST_SEED, TEST_ROWS = 6021, 400
+# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #2cb35ed4
+TEST_SEED, TEST_ROWS = 7021, 400
 
 
 def row_errors(row: Arrays, response: Arrays, reference: Arrays) -> tuple[float, float]:
@@ -64,20 +65,20 @@ def measure_strip(element: Element, problems: int = TEST_ROWS, seed: int = TEST_
         "reference_seconds_per_hole": seconds / sum(len(row["diameter"]) for row in rows),
     }
 
-# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #f3e8ae6f
+# %% ../../nbs/source/07_training/10_strip_recipe.ipynb #53fa75ec
 def strip_recipe() -> Recipe:
     "How the shipped strip element is made."
     card = Card(
         name="strip",
         kind="strip",
         physics="strip",
-        architecture=Architecture(INPUTS, cells=24, outputs=2, encoder=(32,), decoder=(48, 32)),
+        architecture=Architecture(INPUTS, cells=32, outputs=1 + RIM_POINTS, encoder=(32, 32), decoder=(96, 96, 64)),
         ranges=RANGES,
         description="A flat strip with any number of holes on its centre line. Gaps over 2 widths count as 2.",
     )
     return Recipe(
         card,
-        Schedule(steps=30_000, batch=32, rate=3e-3),
+        Schedule(steps=50_000, batch=32, rate=2e-3, loss="weighted worst error"),
         training_row,
         solved_row,
         problems=11_000,
