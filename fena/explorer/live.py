@@ -30,12 +30,13 @@ STYLE = """<style>
 .fena-view .widget-readout { min-width: 56px; overflow: visible }
 .fena-view .widget-checkbox label { overflow: visible }
 .fena-hint { color: var(--jp-ui-font-color2, #666); margin-bottom: 6px; font-size: 12px }
-.fena-banner { min-height: 76px; box-sizing: border-box; padding: 5px 10px; border-left: 5px solid; color: #222 }
+.fena-banner { min-height: 85px; box-sizing: border-box; padding: 5px 10px; border-left: 5px solid; color: #222 }
 .fena-banner b { font-size: 14px; display: block }
 .fena-table { width: 100%; margin-top: 8px; border-collapse: collapse; font-size: 12px }
 .fena-table th, .fena-table td { padding: 2px 3px; text-align: right; vertical-align: top; overflow-wrap: break-word;
   border-bottom: 1px solid var(--jp-border-color3, #eee) }
 .fena-table tr > :first-child { text-align: left }
+.fena-table td:first-child:nth-last-child(2) { width: 42% }
 pre.fena-code { margin: 0; padding: 8px; white-space: pre-wrap; word-break: normal; user-select: all; font-size: 12px;
   background: var(--jp-cell-editor-background, #f5f5f5) }
 </style>"""
@@ -153,7 +154,7 @@ class LiveView(widgets.VBox):
             headline = "That did not work" + ". The last good figure is kept" * (self.scene is not None)
             self.banner.value = _banner(headline, str(error), "invalid")
             if not isinstance(error, FenaError):
-                raise
+                logging.getLogger("fena").exception("The %s view failed.", self.view.title)
 
     def _take(self, changes: dict[str, Any]) -> None:
         "Keep `changes`, and move the widgets to match."

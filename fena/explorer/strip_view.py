@@ -47,8 +47,8 @@ def _field(bar: Bar) -> tuple[Trace, Any]:
 
     field = stress_field(bar.rows[0].in_widths(), pixels=60_000)
     picture = {"type": "heatmap", "x": WIDTH * field.x, "y": WIDTH * field.y, "z": GROSS * field.stress, "zmin": 0}
-    key = {"title": {"text": "von Mises [MPa]", "side": "right", "font": {"size": 12}}, "orientation": "h"}
-    key |= {"len": 0.8, "y": 1, "yanchor": "top", "thickness": 10}
+    title = {"text": "von Mises [MPa]", "side": "right", "font": {"size": 12}}
+    key = {"title": title, "orientation": "h", "len": 0.8, "y": 1, "yanchor": "top", "thickness": 10}
     picture |= {"colorscale": "Viridis", "colorbar": key, "hovertemplate": "%{z:.0f} MPa<extra></extra>"}
     return picture | {"showlegend": False}, GROSS * field.response["stress"]
 
