@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .element import Element, html_table
+from .element import Element, html_table, per_cent
 from .errors import InputError
 from .indices import SCALES, Correlations, linearity_index, similarity_index
 from .library import element_names, load_element
@@ -98,7 +98,7 @@ class Assessment:
 
     def summary(self) -> dict[str, str]:
         "The assessment in a few lines of text."
-        rows = {"verdict": self.verdict, "error estimate": _per_cent(self.error_estimate)}
+        rows = {"verdict": self.verdict, "error estimate": per_cent(self.error_estimate)}
         rows |= {"why": " ".join(self.reasons), "next step": self.next_step}
         for name in ("ESI", "linearity", "similarity"):
             rows[name] = self.caveats.get(name) or format(getattr(self, name.lower()), ".2g" * (name == "ESI"))
@@ -109,10 +109,6 @@ class Assessment:
 
     def _repr_html_(self) -> str:
         return html_table(self.summary())
-
-
-def _per_cent(fraction: float) -> str:
-    return "unknown" if fraction == math.inf else f"{float(f'{100 * fraction:.2g}'):g}%"
 
 
 def _remedy(result: Result) -> str:
@@ -138,9 +134,9 @@ def assess(result: Result) -> Assessment:
     if result.concatenation is not None and not result.concatenation.converged:
         reasons.append("The iteration stopped before the sections agreed.")
     if not estimate <= RELIABLE:
-        reasons.append(f"The estimated error is {_per_cent(estimate)}, and at most {RELIABLE:.0%} counts as reliable.")
+        reasons.append(f"The estimated error is {per_cent(estimate)}, and at most {RELIABLE:.0%} counts as reliable.")
     if reasons:
         verdict = "out of range" if result.notes else "doubtful"
         return Assessment(result, verdict, estimate, tuple(reasons), _remedy(result))
-    reason = f"Every input is in range, and the estimated error is {_per_cent(estimate)}."
+    reason = f"Every input is in range, and the estimated error is {per_cent(estimate)}."
     return Assessment(result, "reliable", estimate, (reason,), "Use the answer.")

@@ -23,7 +23,8 @@ def test_every_shipped_element_has_a_full_card():
     assert set(table.index) == {"bar", "beam", "strip", "M1", "M2", "M3", "M4"}
     for name in table.index:
         card = fena.load_element(name).card
-        assert card.name == name and card.steps == card.recipe["steps"] == card.history["step"][-1]
+        assert card.name == name and card.steps == card.history["step"][-1]
+        assert card.steps == card.recipe["steps"] + card.recipe.get("earlier", {}).get("steps", 0)
         assert card.history["validation"][-1] < card.history["validation"][0] / 10
 
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..assessment import Assessment, assess
+from ..element import per_cent
 from ..errors import Array, Arrays
 from .problem import Problem
 from .text import printable
@@ -36,10 +37,6 @@ def _as_options(advice: str) -> str:
     for python, option in words.items():
         advice = advice.replace(python, option)
     return advice
-
-
-def _per_cent(fraction: float) -> str:
-    return f"{float(f'{100 * fraction:.2g}'):g}%" if math.isfinite(fraction) else "unknown"
 
 
 def _strict(value: Any) -> Any:
@@ -200,7 +197,7 @@ def _verdict(answer: Answer) -> Table:
     for key, what in (("error", "displacement"), ("hole_stress_error", "hole stress")):
         if key in answer.check:
             rows.append(
-                ["check", f"The error against finite elements is {_per_cent(answer.check[key])} of the largest {what}."]
+                ["check", f"The error against finite elements is {per_cent(answer.check[key])} of the largest {what}."]
             )
     return [*rows, ["next step", _as_options(assessment.next_step)]]
 

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['Batch', 'REPORTS', 'VALIDATION_BATCHES', 'REALIGN_EVERY', 'LONGEST_INTERVAL', 'Batches', 'Run', 'fit']
 
-# %% ../../nbs/source/07_training/06_loop.ipynb #1225b245
+# %% ../../nbs/source/07_training/06_loop.ipynb #5620bac0
 import hashlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,11 +24,11 @@ from ..errors import Array, TrainingError
 from ..storage import damaged, read_archive, write_archive
 from .data import DataSet
 from .losses import LOSSES
-from .model import build_model, get_weights
+from .model import build_model, get_weights, variables
 from .optimisers import Soap
 from .recipe import Schedule
 
-# %% ../../nbs/source/07_training/06_loop.ipynb #ec14fc7a
+# %% ../../nbs/source/07_training/06_loop.ipynb #96a88aa0
 Batch = tuple[Array, Array, Array, Array]
 
 
@@ -55,7 +55,7 @@ def _encode(card: Card, groups: Iterator[dict[str, Array]]) -> list[Encoded]:
     encoded = (Element.kinds[card.kind].encode(group, card.ranges) for group in groups)
     return [Encoded._make(None if part is None else part.astype(np.float32) for part in parts) for parts in encoded]
 
-# %% ../../nbs/source/07_training/06_loop.ipynb #97c1f8a4
+# %% ../../nbs/source/07_training/06_loop.ipynb #8399c25c
 class Run:
     "A model, its optimiser and its history."
 
@@ -96,26 +96,40 @@ class Run:
         except (KeyError, ValueError) as error:
             raise damaged(path, "checkpoint", error) from error
 
-# %% ../../nbs/source/07_training/06_loop.ipynb #b2e75cc2
+# %% ../../nbs/source/07_training/06_loop.ipynb #2678c96b
 REPORTS, VALIDATION_BATCHES, REALIGN_EVERY, LONGEST_INTERVAL = 60, 24, 20, 1530
 
 
-def _checkpoint_path(card: Card, schedule: Schedule, data: DataSet, split: int, work: Path) -> Path:
+def _checkpoint_path(card: Card, schedule: Schedule, arrays: Iterable[Array], split: int, work: Path) -> Path:
     digest = hashlib.sha256(repr((card.kind, card.architecture, card.ranges, card.seed, schedule, split)).encode())
-    for column in data.columns.values():
-        digest.update(column.tobytes())
+    for array in arrays:
+        digest.update(array.tobytes())
     work.mkdir(parents=True, exist_ok=True)
     return work / f"checkpoint-{digest.hexdigest()[:12]}.npz"
 
 
-def fit(card: Card, schedule: Schedule, data: DataSet, split: int, work: Path, progress: bool = True) -> Element:
-    "Train on the samples before `split` and validate on the rest."
+def fit(
+    card: Card,
+    schedule: Schedule,
+    data: DataSet,
+    split: int,
+    work: Path,
+    progress: bool = True,
+    start: Mapping[str, Array] | None = None,
+) -> Element:
+    "Train on the samples before `split` and validate on the rest, from the weights `start` or from random ones."
+    start = start or {}
     training, validation = (
         Batches(_encode(card, groups), schedule.batch) for groups in (data.by_length(0, split), data.by_length(split))
     )
     longest = max(group.inputs.shape[1] for group in training.groups)
     stride = math.ceil(longest / min(len(training.groups), math.ceil(longest / 16)))
-    run, checkpoint = Run(card, schedule), _checkpoint_path(card, schedule, data, split, work)
+    run, checkpoint = (
+        Run(card, schedule),
+        _checkpoint_path(card, schedule, [*data.columns.values(), *start.values()], split, work),
+    )
+    for name, weights in start.items():
+        variables(run.model)[name].assign(weights)
     if checkpoint.exists():
         run.restore(checkpoint)
     interval = min(max(10, schedule.steps // REPORTS), LONGEST_INTERVAL)

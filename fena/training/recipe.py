@@ -63,6 +63,7 @@ class Recipe:
     data_seed: int = 0
     shard_size: int = 2000
     notes: Mapping[str, Any] = field(default_factory=dict)  # Added to the recipe on the card
+    earlier: "Recipe | None" = None  # A stage whose weights this one starts from
 
     def data(self, work: PathLike = WORK_FOLDER, **options: Any) -> DataSet:
         "Generate or reopen the training and validation problems; `options` go to `generate`."
@@ -95,6 +96,28 @@ def prepare(path: PathLike, work: PathLike) -> None:
     make_folder(work)
 
 
+def _fitted(recipe: Recipe, work: PathLike, data: DataSet | None, progress: bool, **options: Any) -> Element:
+    from fena.training.loop import fit
+
+    start = recipe.earlier and _fitted(recipe.earlier, work, None, progress, **options)
+    data = recipe.data(work, progress=progress, **options) if data is None else data
+    split = min(recipe.problems, int(len(data) / (1 + VALIDATION_SHARE)) + 1, len(data) - 1)
+    if split < 1:
+        raise InputError(f"The data set has {len(data)} samples, too few to train and validate on. Generate more.")
+    stated = asdict(recipe.schedule) | {"data": recipe.data_name, "data_seed": data.seed, **recipe.notes}
+    stated |= {"problems": split, "validation_problems": len(data) - split, "data_seconds": round(data.seconds, 1)}
+    card = replace(recipe.card, recipe=stated)
+    if start is None:
+        return fit(card, recipe.schedule, data, split, Path(work), progress)
+    element, before = fit(card, recipe.schedule, data, split, Path(work), progress, start.weights), start.card
+    later = {**element.card.history, "step": [before.steps + step for step in element.card.history["step"]]}
+    return element.with_card(
+        steps=before.steps + element.card.steps,
+        history={name: [*before.history[name], *values] for name, values in later.items()},
+        recipe={**element.card.recipe, "earlier": before.recipe},
+    )
+
+
 def run_recipe(
     recipe: Recipe,
     path: PathLike,  # The element file to write
@@ -105,15 +128,7 @@ def run_recipe(
 ) -> Element:
     "Train, measure and save an element. Run it again after an interruption, and it carries on."
     prepare(path, work)
-    from fena.training.loop import fit
-
-    data = recipe.data(work, progress=progress, **options) if data is None else data
-    split = min(recipe.problems, int(len(data) / (1 + VALIDATION_SHARE)) + 1, len(data) - 1)
-    if split < 1:
-        raise InputError(f"The data set has {len(data)} samples, too few to train and validate on. Generate more.")
-    stated = asdict(recipe.schedule) | {"data": recipe.data_name, "data_seed": data.seed, **recipe.notes}
-    stated |= {"problems": split, "validation_problems": len(data) - split, "data_seconds": round(data.seconds, 1)}
-    element = fit(replace(recipe.card, recipe=stated), recipe.schedule, data, split, Path(work), progress)
+    element = _fitted(recipe, work, data, progress, **options)
     element = element.with_card(record=dict(recipe.measure(element)))
     element.save(path)
     return element

@@ -17,7 +17,7 @@ from ..monte_carlo import measure
 from ..network import Architecture
 from ..physics.bar_element import BAR_WIDTH, random_bar_section, solved_bar_section
 from ..physics.beam_element import BEAM_CONTRAST, BEAM_WIDTH, random_beam_section, solved_beam_section
-from ..physics.chains import PAPER_RANGES, chain_sample, mixed_chain, paper_chain
+from ..physics.chains import PAPER_RANGES, chain_sample, finishing_chain, mixed_chain, paper_chain
 from ..physics.paper_element import PAPER_ARCHITECTURE
 from ..storage import PathLike
 from .recipe import WORK_FOLDER, Recipe, Schedule, run_recipe
@@ -57,7 +57,11 @@ def paper_recipe(model: int, exact: bool = False) -> Recipe:
     card = Card(
         f"M{model}{'-paper' * exact}", "paper", "bar", PAPER_ARCHITECTURE, PAPER_RANGES, description, seed=model
     )
-    return Recipe(card, schedule, sampler, chain_sample, PAPER_PROBLEMS, measure, data_name, data_set)
+    first = Recipe(card, schedule, sampler, chain_sample, PAPER_PROBLEMS, measure, data_name, data_set)
+    if exact:
+        return first
+    last = replace(schedule, steps=4000, rate=6e-4)
+    return Recipe(card, last, finishing_chain, chain_sample, 60_000, measure, "finishing", 10 + data_set, earlier=first)
 
 
 RECIPES: dict[str, Callable[[], Recipe]] = {"bar": bar_recipe, "beam": beam_recipe, "strip": strip_recipe}
@@ -68,7 +72,7 @@ RECIPES |= {f"M{model}-paper": partial(paper_recipe, model, exact=True) for mode
 def train(
     name: str,  # A key of `RECIPES`
     path: PathLike | None = None,  # NAME.npz by default
-    steps: int | None = None,  # These three replace the recipe's own
+    steps: int | None = None,  # These three replace the recipe's own; with any of them, only its first stage runs
     problems: int | None = None,
     seed: int | None = None,
     work: PathLike = WORK_FOLDER,
@@ -78,6 +82,8 @@ def train(
     if name not in RECIPES:
         raise InputError(f"There is no recipe called {name!r}. Choose from {', '.join(RECIPES)}.")
     recipe = RECIPES[name]()
+    if recipe.earlier and (steps, problems, seed) != (None, None, None):
+        recipe = recipe.earlier
     if steps is not None:
         recipe = replace(recipe, schedule=replace(recipe.schedule, steps=steps))
     if seed is not None:
