@@ -69,6 +69,12 @@ def test_settlement_of_a_clamped_end(solver, rtol):
     assert [*result.reactions, *result.reaction_moments] == pytest.approx([0.18, -0.18, 0.18, 0.18], rel=rtol)
 
 
+@pytest.mark.parametrize("step", [1.04, 1.3, 1.9, 50])
+def test_a_couple_beside_a_step(step):
+    beam = Beam([BeamSegment(3, 1, 1), BeamSegment(3, 1, step)], [Fixed(0), Fixed(6)], [PointMoment(2.5, 1)])
+    assert worst_error(fena.solve(beam)) < 0.005
+
+
 def test_jumps_are_jumps():
     result = fena.solve(Beam([BeamSegment(4, 1, 1)], [Pin(0), Pin(4)], [PointLoad(1, -8), PointMoment(3, 4)]))
     assert result.shear_at(1) - result.shear_at(1, "left") == pytest.approx(-8)
