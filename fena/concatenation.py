@@ -55,8 +55,10 @@ def choose_joints(mesh: Mesh, elements: Sequence[SectionElement], options: Optio
     for index, element in enumerate(elements):
         cuts = element.cuts(mesh, options)
         needed.append(cuts[element_at(cuts) == index])
-    nodes = np.unique(np.concatenate(needed))
-    choice, sizes = element_at(nodes), np.append(nodes[1:] - nodes[:-1], 1)
+    marked = np.zeros(len(mesh.x), bool)
+    marked[np.concatenate(needed)] = True
+    nodes = marked.nonzero()[0]
+    choice, sizes = element_at(nodes), np.concatenate([nodes[1:] - nodes[:-1], [1]])
     widths = np.array([e.width if e.strict_width or options.sections is None else len(mesh.x) for e in elements])
     parts = -(-sizes // widths[choice])
     choice[nodes.searchsorted(ends)] = -1

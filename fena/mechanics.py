@@ -5,19 +5,22 @@
 # %% auto #0
 __all__ = ['apply', 'times', 'transposed', 'inverse', 'Physics']
 
-# %% ../nbs/source/02_structure/02_mechanics.ipynb #11fb7638
+# %% ../nbs/source/02_structure/02_mechanics.ipynb #5a2edf3a
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
 from .errors import Array
 
-# %% ../nbs/source/02_structure/02_mechanics.ipynb #46deb4a4
+# %% ../nbs/source/02_structure/02_mechanics.ipynb #717fc62a
 def apply(matrix: Array, vector: Array) -> Array:
     "The matrix times the vector."
-    return reduce(np.add, (matrix[:, k] * vector[k] for k in range(len(vector))))
+    product = matrix[:, 0] * vector[0]
+    for k in range(1, len(vector)):
+        product += matrix[:, k] * vector[k]
+    return product
 
 
 def times(left: Array, right: Array) -> Array:
@@ -37,7 +40,7 @@ def inverse(matrix: Array) -> Array:
         return np.array([[d, -b], [-c, a]]) / (a * d - b * c)
     return np.moveaxis(np.linalg.inv(np.moveaxis(matrix, (0, 1), (-2, -1))), (-2, -1), (0, 1))
 
-# %% ../nbs/source/02_structure/02_mechanics.ipynb #c97a3dc0
+# %% ../nbs/source/02_structure/02_mechanics.ipynb #8bcf0661
 @dataclass(frozen=True, eq=False)
 class Physics:
     "The mechanics of one kind of member."
@@ -64,7 +67,7 @@ class Physics:
         "The rigid-body displacement at `distance` to the right."
         moved = displacement
         for row, column in self._arms:
-            moved = moved + np.zeros_like(distance)
+            moved = moved + 0 * distance
             moved[row] += self.lever[row, column] * distance * displacement[column]
         return moved
 
@@ -72,6 +75,6 @@ class Physics:
         "The equivalent force at `distance` to the left."
         shifted = force
         for row, column in self._arms:
-            shifted = shifted + np.zeros_like(distance)
+            shifted = shifted + 0 * distance
             shifted[column] += self.lever[row, column] * distance * force[row]
         return shifted

@@ -6,7 +6,7 @@
 __all__ = ['Pair', 'Support', 'Load', 'Profile', 'GRADING', 'Part', 'Fixed', 'Pin', 'Spring', 'PointLoad', 'PointMoment',
            'DistributedLoad', 'ThermalLoad', 'BaseSegment']
 
-# %% ../nbs/source/02_structure/01_parts.ipynb #f7b0249d
+# %% ../nbs/source/02_structure/01_parts.ipynb #c85e9238
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ import numpy as np
 
 from .errors import Array, InputError, number
 
-# %% ../nbs/source/02_structure/01_parts.ipynb #5d9077d8
+# %% ../nbs/source/02_structure/01_parts.ipynb #e9c874f6
 Pair = tuple[float, float]
 
 
@@ -37,7 +37,7 @@ class Part:
                 checked = number(value, label, positive)
             object.__setattr__(self, name, checked)
 
-# %% ../nbs/source/02_structure/01_parts.ipynb #6514d4c3
+# %% ../nbs/source/02_structure/01_parts.ipynb #27dce7c6
 @dataclass(frozen=True)
 class Fixed(Part):
     "Holds the displacement at `u`. On a beam it also holds the slope at zero."
@@ -81,7 +81,7 @@ class Spring(Part):
 
 Support = Fixed | Pin | Spring
 
-# %% ../nbs/source/02_structure/01_parts.ipynb #c1bd5eee
+# %% ../nbs/source/02_structure/01_parts.ipynb #ac089d09
 @dataclass(frozen=True)
 class PointLoad(Part):
     "A force `F` at `x`."
@@ -139,7 +139,7 @@ class ThermalLoad(Part):
 
 Load = PointLoad | PointMoment | DistributedLoad | ThermalLoad
 
-# %% ../nbs/source/02_structure/01_parts.ipynb #07993dfa
+# %% ../nbs/source/02_structure/01_parts.ipynb #9e387ddd
 Profile = float | Pair | Callable[[float], float]
 GRADING = 0.04
 _PROBES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2  # Densest at the ends, where a taper is thinnest
@@ -153,8 +153,11 @@ class BaseSegment(Part):
     section_name = ""  # The attribute that describes the cross-section
 
     def _check_segment(self) -> None:
+        section = self.section
+        if type(section) is float:
+            return self._check("length", "E", self.section_name, positive=True)
         self._check("length", "E", positive=True)
-        if callable(self.section):
+        if callable(section):
             self.section_at(np.array([0, self.length / 2, self.length]))
         else:
             self._check(self.section_name, positive=True, pair=True)

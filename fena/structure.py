@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SNAP', 'Mesher', 'Structure', 'extent', 'mesh_together', 'groups']
 
-# %% ../nbs/source/02_structure/04_structure.ipynb #1e1d68c2
+# %% ../nbs/source/02_structure/04_structure.ipynb #9d3b689b
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,7 +19,7 @@ from .mechanics import Physics
 from .mesh import Mesh, Respond
 from .parts import BaseSegment, Load, Support
 
-# %% ../nbs/source/02_structure/04_structure.ipynb #02b817ec
+# %% ../nbs/source/02_structure/04_structure.ipynb #6959a0d9
 SNAP = 1e-9
 Mesher = Callable[[Sequence[Any], Respond], Mesh]
 
@@ -61,7 +61,8 @@ class Structure:
 
     def _parts(self, name: str, kinds: tuple[type, ...]) -> tuple[Any, ...]:
         given = getattr(self, name)
-        parts = tuple(given) if isinstance(given, list | tuple | Iterable) and not isinstance(given, str) else (given,)
+        many = type(given) is list or (isinstance(given, Iterable) and not isinstance(given, str))
+        parts = tuple(given) if many else (given,)
         for index, part in enumerate(parts):
             if not isinstance(part, kinds):
                 choices = ", ".join(kind.__name__ for kind in kinds)
@@ -82,12 +83,12 @@ class Structure:
         for name in ("supports", "loads"):
             for index, part in enumerate(getattr(self, name)):
                 low, high = extent(part, length)
-                if low < -slack or max(low, high) > length + slack:
+                if low < -slack or low > length + slack or high > length + slack:
                     raise InputError(
                         f"{name}[{index}], {part}, lies off the {self.physics.name}, which runs from 0 to "
                         f"{length:.10g}. Move it, or lengthen the {self.physics.name}."
                     )
-                if not hasattr(part, "x") and high - low <= 2 * slack:
+                if high - low <= 2 * slack and not hasattr(part, "x"):
                     raise InputError(f"{name}[{index}], {part}, covers no length. Widen it, or use a point load.")
 
     def _check_supports(self) -> None:
@@ -110,7 +111,7 @@ def extent(part: Any, length: float) -> tuple[float, float]:
         return part.x, part.x
     return part.x0, length if part.x1 is None else part.x1
 
-# %% ../nbs/source/02_structure/04_structure.ipynb #1a95a604
+# %% ../nbs/source/02_structure/04_structure.ipynb #072440c2
 def _by_model(components: Sequence[Component]) -> list[Arrays]:
     return [component.model(component.inputs) for component in components]
 
