@@ -72,7 +72,7 @@ def compliance_and_peak(outputs: Array) -> Array:
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #d5e93783
 REACH = 1.2  # Widths
-WIDEST_MARGIN = math.ceil((REACH - LEAST_GAP) / (DIAMETERS[0] + LEAST_GAP)) - 1
+WIDEST_MARGIN = math.ceil((REACH - LEAST_GAP) / (DIAMETERS[0] + LEAST_GAP))
 PIECE = 2048  # Holes
 
 
@@ -98,7 +98,7 @@ def pieces(row: Arrays, outputs: Array) -> Iterator[Piece]:
         size = min(PIECE, holes - start)
         # The last window may overhang, by less than the piece's own size.
         lengths = endless(whole, start - WIDEST_MARGIN, start + size + min(size, 64) + WIDEST_MARGIN)
-        margin = min(max(int(needed_margins(lengths).max()), 0), WIDEST_MARGIN)
+        margin = min(max(int(needed_margins(lengths).max()), 0) + 1, WIDEST_MARGIN)
         core = min(size, 1 + math.isqrt(size * margin) // 5)
         first, last = WIDEST_MARGIN - margin, WIDEST_MARGIN + size + -size % core + margin
         inputs = windows(lengths[2 * first : 2 * last + 3], core + 2 * margin, core)
