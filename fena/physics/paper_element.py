@@ -78,6 +78,9 @@ class PaperElement(SectionElement, kind="paper"):
     def cuts(self, mesh: Mesh, options: Options) -> Array:
         shortest, longest = limits = self.card.ranges["element length"]
         cuts = contrast_cuts(mesh, mesh.compliance, longest / shortest)
+        if mesh.automatic:  # A step between segments gives the stand-in two runs of lengths, unlike any training bar
+            steps = np.abs(np.diff(np.log(mesh.E * mesh.section[1]))) > 0.2
+            cuts = np.concatenate([cuts, steps.nonzero()[0] + 1])
         fits = (np.diff(mesh.starts) <= self.width + 1) | (options.sections is not None)
         return cuts[~(fits & np.isfinite(_end_springs(mesh, options, limits)[:, 0]))[mesh.owner(cuts)]]
 
