@@ -99,7 +99,7 @@ def prepare(path: PathLike, work: PathLike) -> None:
 def _fitted(recipe: Recipe, work: PathLike, data: DataSet | None, progress: bool, **options: Any) -> Element:
     from fena.training.loop import fit
 
-    start = recipe.earlier and _fitted(recipe.earlier, work, None, progress, **options)
+    start = None if recipe.earlier is None else _fitted(recipe.earlier, work, None, progress, **options)
     data = recipe.data(work, progress=progress, **options) if data is None else data
     split = min(recipe.problems, int(len(data) / (1 + VALIDATION_SHARE)) + 1, len(data) - 1)
     if split < 1:
