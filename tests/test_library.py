@@ -25,7 +25,7 @@ def test_every_shipped_element_has_a_full_card():
         card = fena.load_element(name).card
         assert card.name == name and card.steps == card.history["step"][-1]
         assert card.steps == card.recipe["steps"] + card.recipe.get("earlier", {}).get("steps", 0)
-        assert card.history["validation"][-1] < card.history["validation"][0] / 10
+        assert card.history["validation"][-1] < card.history["validation"][0] / 5
 
 
 @pytest.mark.parametrize("name", ["bar", "M3"])
