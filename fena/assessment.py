@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from .concatenation import UNSETTLED_REMEDY
 from .element import Element, html_table, per_cent
 from .errors import InputError
 from .indices import SCALES, Correlations, linearity_index, similarity_index
@@ -114,7 +115,7 @@ class Assessment:
 def _remedy(result: Result) -> str:
     how, options = result.concatenation, result.options
     if how is not None and not how.converged:
-        return "Use smaller loads." if how.coupling == "direct" else "Use fewer sections, or coupling='direct'."
+        return UNSETTLED_REMEDY[how.coupling]
     if not result.hookean:
         return "Confirm it with your own solver, or train the element on problems like this one."
     if "linearity" in _caveats(result):

@@ -60,7 +60,9 @@ class Card:
 
 def per_cent(fraction: float) -> str:
     "A fraction in per cent, to two figures."
-    return f"{float(f'{100 * fraction:.2g}'):g}%" if np.isfinite(fraction) else "unknown"
+    if not np.isfinite(fraction):
+        return "unknown"
+    return "< 0.001%" if 0 < fraction < 1e-5 else f"{float(f'{100 * fraction:.2g}'):,.10g}%"
 
 
 def html_table(rows: Mapping[str, str]) -> str:

@@ -34,7 +34,7 @@ class GreenElement(SectionElement):
         "From inputs of shape (features, steps, sections): what each direction says at every node."
         outputs = self.network(inputs.T).T
         half, steps, count = len(outputs) // 2, *outputs.shape[1:]
-        forward, backward = np.zeros((2, half, steps + 1, count))
+        forward, backward = np.zeros((half, steps + 1, count)), np.zeros((half, steps + 1, count))
         forward[:, 1:], backward[:, :-1] = outputs[:half], outputs[half:]
         return forward, backward
 
@@ -46,6 +46,7 @@ class GreenElement(SectionElement):
         up_to, beyond = _running_totals(len(sections.node))
         to_right = up_to @ apply(transposed(shape), sections.loads)
         to_left = beyond @ apply(transposed(rest), sections.loads)
-        clamped = apply(rest, apply(whole[:, :, None], to_right))
-        clamped += apply(shape, apply(whole[:, :, None], to_left))
+        at_every_node = whole[:, :, None]
+        clamped = apply(rest, apply(at_every_node, to_right))
+        clamped += apply(shape, apply(at_every_node, to_left))
         return Condensed(whole, -to_right[:, -1], shape, clamped)

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .element import Element
+from .element import Element, per_cent
 from .errors import Array, InputError
 from .library import load_element
 from .result import Result, relative_error
@@ -52,20 +52,25 @@ class Correlations:
         "The least correlation."
         return float(self.matrix.min())
 
+    def cells(self) -> dict[str, Any]:
+        "The matrix as a plotly trace. The lower a correlation, the darker its cell."
+        names = [escape(label) for label in self.labels]
+        colours = {"zmin": 0.97, "zmax": 1, "colorscale": [[0, "#9a3412"], [0.7, "#fdba74"], [1, "#eff6ff"]]}
+        words = {"texttemplate": "%{z:.4f}", "hovertemplate": "%{x}, %{y}: %{z:.5f}<extra></extra>"}
+        return {"type": "heatmap", "z": self.matrix, "x": names, "y": names, "xgap": 1, "ygap": 1} | colours | words
+
     def plot(self) -> "go.Figure":
         "The matrix as a heat map."
         import plotly.graph_objects as go
 
         from fena.plots import style
 
-        names, colours = [escape(label) for label in self.labels], {"colorscale": "Cividis", "colorbar_title": "ρ"}
-        limits = {"zmin": min(self.index, 0.97), "zmax": 1}
-        cells = go.Heatmap(z=self.matrix, x=names, y=names, texttemplate="%{z:.4f}", **colours, **limits)
+        cells = self.cells() | {"zmin": min(self.index, 0.97), "colorbar": {"title": "ρ"}}
         axes = {"xaxis_type": "category", "yaxis": {"type": "category", "autorange": "reversed"}}
-        return style(go.Figure(cells), title=repr(self), width=520, height=380, **axes)
+        return style(go.Figure([cells]), title=repr(self), width=520, height=380, **axes)
 
     def __repr__(self) -> str:
-        return f"least correlation {self.index:.4f}, spread {100 * self.spread:.2g}%"
+        return f"least correlation {self.index:.4f}, spread {per_cent(self.spread)}"
 
 
 def displacements(results: Sequence[Result]) -> Array:
@@ -89,7 +94,7 @@ def linearity_index(
     structure: Structure, element: Choice, scales: Sequence[float] = SCALES, **options: Any
 ) -> Correlations:
     "Compare one model's answers with the loads scaled by each of `scales`. `options` are those of `solve`."
-    results = [simulate([structure], element, replace(Options(**options), scale=scale))[0] for scale in scales]
+    results = [simulate([structure], element, replace(Options.named(options), scale=scale))[0] for scale in scales]
     if not all(each.card.linear for result in results for each in result.elements):
         raise InputError("This element is nonlinear, so its answers should not be in proportion. Use fena.assess.")
     return correlate(results, [f"× {scale:.3g}" for scale in scales])
@@ -127,5 +132,5 @@ def similarity_index(structure: Structure, elements: Sequence[Any] = ENSEMBLE, *
     if isinstance(elements, str | Element) or len(elements) < 2:
         raise InputError("Similarity needs at least two models. Give a list, such as ['M1', 'M2'].")
     models = [load_element(element) for element in elements]
-    results = [simulate([structure], model, Options(**options))[0] for model in models]
+    results = [simulate([structure], model, Options.named(options))[0] for model in models]
     return correlate(results, [model.name for model in models])

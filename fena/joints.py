@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import dgbsv
 
 from .errors import Array, InputError
-from .mechanics import apply, transposed
+from .mechanics import apply
 from .mesh import Mesh
 
 # %% ../nbs/source/02_structure/07_joints.ipynb #fc95651a
@@ -33,14 +33,21 @@ class State(NamedTuple):
     force: Array
 
 
-def _ground(mesh: Mesh, joints: Array) -> tuple[Array, Array, Array]:
-    "The joint of each support, and the combined stiffness and ground displacement at every joint."
-    supports, at = mesh.supports, joints.searchsorted(mesh.supports.node)
-    stiffness, ground = np.zeros((2, mesh.physics.dofs, len(joints)))
-    np.add.at(stiffness.T, at, supports.stiffness.T)
-    if supports.ground.any():
+def _shared(at: Array) -> bool:
+    "Whether any joint has more than one support."
+    return bool(np.count_nonzero(np.bincount(at)) < len(at))
+
+
+def _ground(mesh: Mesh, at: Array, joints: int) -> tuple[Array, Array]:
+    "The combined stiffness and ground displacement at every joint. The supports stand at the joints `at`."
+    supports, shape = mesh.supports, (mesh.physics.dofs, joints)
+    stiffness, ground = np.zeros(shape), np.zeros(shape)
+    if _shared(at):
+        np.add.at(stiffness.T, at, supports.stiffness.T)
         np.add.at(ground.T, at, (_shares(supports.stiffness, stiffness[:, at]) * supports.ground).T)
-    return at, stiffness, ground
+    else:
+        stiffness[:, at], ground[:, at] = supports.stiffness, supports.ground
+    return stiffness, ground
 
 
 def _shares(own: Array, total: Array) -> Array:
@@ -62,57 +69,62 @@ class Equations(NamedTuple):
     ground: Array
 
 
+@np.errstate(all="ignore")  # What overflows is refused once the equations are solved
 def equations(mesh: Mesh, pieces: Pieces) -> Equations:
     "Scale the pieces and gather the supports."
-    firsts = pieces.joints.searchsorted(mesh.starts)
-    counts, last = firsts[1:] - firsts[:-1], np.zeros(len(pieces.joints), bool)
-    last[firsts[1:] - 1] = True
-    total = np.add.reduceat(np.abs(pieces.flexibility.diagonal().T), firsts[:-1], 1)
-    unit = np.sqrt(total / (counts - 1)).repeat(counts, 1)
-    _, stiffness, ground = _ground(mesh, pieces.joints)
-    stiffness = stiffness * unit**2
-    alpha, beta = _shares(stiffness, 1 + stiffness), 1 / (1 + stiffness)
+    joints = pieces.joints
+    bounds = joints.searchsorted(mesh.starts)
+    firsts, lasts, last = bounds[:-1], bounds[1:] - 1, np.zeros(len(joints), bool)
+    last[lasts] = True
+    total = np.add.reduceat(np.abs(pieces.flexibility.diagonal().T), firsts, 1)
+    unit = np.sqrt(total / (lasts - firsts)).repeat(bounds[1:] - firsts, 1)
+    stiffness, ground = _ground(mesh, joints.searchsorted(mesh.supports.node), len(joints))
+    stiffness *= unit * unit
+    beta = np.reciprocal(stiffness + 1.0)
+    alpha = np.fmin(stiffness * beta, 1.0)  # Infinity times zero, at a rigid support, becomes 1
     transport = mesh.physics.transport(pieces.length) * unit / unit[:, None]
-    forces = (pieces.held * unit, pieces.resultant * unit, mesh.loads[:, pieces.joints] * unit)
+    forces = (pieces.held * unit, pieces.resultant * unit, mesh.loads.take(joints, 1) * unit)
     flexibility = pieces.flexibility / (unit * unit[:, None])
     return Equations(unit, last, transport, flexibility, *forces, alpha, beta, ground / unit)
 
 
 def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
     "Displacements and forces, by one banded factorisation."
-    with np.errstate(all="ignore"):
-        unit, last, transport, flexibility, held, resultant, loads, alpha, beta, ground = equations(mesh, pieces)
-    d, count, inner = mesh.physics.dofs, len(last), ~last
+    unit, last, transport, flexibility, held, resultant, loads, alpha, beta, ground = equations(mesh, pieces)
+    d, count, inner = mesh.physics.dofs, len(last), (~last).astype(float)
     width = 2 * d - 1
     columns = np.zeros((count, 2 * d, 3 * width + 1))  # A joint's unknowns are u, then f; LAPACK needs spare bands
     bands = columns.transpose(2, 0, 1)[width:]
+    back, give, linked = -transport * inner, -flexibility, inner[:-1]
     for i in range(d):
-        bands[width, :, i] = alpha[i]
-        bands[width + d, :-1, d + i] = beta[i, 1:] * inner[:-1]
-        bands[width - d, 1:, i] = inner[:-1]
         for j in range(d):
-            bands[width - d + i - j, :, d + j] = -beta[i] * transport[j, i] * inner
-            bands[width + d + i - j, :, j] = -transport[i, j] * inner
-            bands[width + i - j, :, d + j] = (i == j) * last - flexibility[i, j]
-    known = np.concatenate([alpha * ground + beta * (loads + resultant), -apply(flexibility, held)]).T.ravel()
+            bands[width - d + i - j, :, d + j] = beta[i] * back[j, i]
+            bands[width + d + i - j, :, j] = back[i, j]
+            bands[width + i - j, :, d + j] = give[i, j] + last if i == j else give[i, j]
+        bands[width, :, i] = alpha[i]
+        bands[width + d, :-1, d + i] = beta[i, 1:] * linked
+        bands[width - d, 1:, i] = linked
+    known = np.concatenate([alpha * ground + beta * (loads + resultant), apply(give, held)]).T.ravel()
     *_, solved, singular = dgbsv(width, width, columns.reshape(len(known), -1).T, known, True, True)
-    if singular or not np.isfinite(solved).all():
+    if singular or np.count_nonzero(np.isfinite(solved)) < len(solved):
         raise InputError("The numbers overflow, or lie too far apart to solve. Check the magnitudes and the units.")
-    u, f = solved.reshape(count, 2, d).transpose(1, 2, 0)
-    return State(np.where(beta == 0, ground, u) * unit + 0.0, f / unit)
+    unknowns = solved.reshape(count, 2 * d).T
+    return State(np.where(beta, unknowns[:d], ground) * unit + 0.0, unknowns[d:] / unit)
 
 # %% ../nbs/source/02_structure/07_joints.ipynb #22d308af
 def left_forces(mesh: Mesh, pieces: Pieces, force: Array) -> Array:
     "The force g on each piece's left end."
-    return -apply(transposed(mesh.physics.transport(pieces.length)), force) - pieces.resultant
+    return -mesh.physics.shift(force, pieces.length) - pieces.resultant
 
 
 def reactions(mesh: Mesh, pieces: Pieces, state: State) -> Array:
     "The force of each support on its structure, shape (d, supports)."
-    total = left_forces(mesh, pieces, state.force) - mesh.loads[:, pieces.joints]
+    total = left_forces(mesh, pieces, state.force) - mesh.loads.take(pieces.joints, 1)
     total[:, 1:] += state.force[:, :-1]
-    at, stiffness, ground = _ground(mesh, pieces.joints)
-    own = mesh.supports.stiffness
+    at, own = pieces.joints.searchsorted(mesh.supports.node), mesh.supports.stiffness
+    if not _shared(at):
+        return total.take(at, 1) * np.sign(own) + 0.0
+    stiffness, ground = _ground(mesh, at, len(pieces.joints))
     from_settlement = np.where(np.isinf(own), 0, own) * (mesh.supports.ground - ground[:, at])
     np.subtract.at(total.T, at, from_settlement.T)
     return from_settlement + _shares(own, stiffness[:, at]) * total[:, at] + 0.0

@@ -66,7 +66,7 @@ def load_element(element: ElementLike) -> Element:
     "A shipped element by its name, or the element in a file. An element is returned as it is."
     if isinstance(element, Element):
         return element
-    if not isinstance(element, str | os.PathLike):
+    if not isinstance(element, (str, os.PathLike)):
         raise InputError(f"{element!r:.60} is not an element. Give a name, a path or a loaded element.")
     if element in _shipped_paths():
         return _shipped(element)

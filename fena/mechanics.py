@@ -17,6 +17,8 @@ from .errors import Array
 # %% ../nbs/source/02_structure/02_mechanics.ipynb #717fc62a
 def apply(matrix: Array, vector: Array) -> Array:
     "The matrix times the vector."
+    if len(vector) == 1:
+        return matrix[0] * vector
     product = matrix[:, 0] * vector[0]
     for k in range(1, len(vector)):
         product += matrix[:, k] * vector[k]
@@ -59,9 +61,14 @@ class Physics:
     def _arms(self) -> list[list[int]]:
         return np.argwhere(self.lever).tolist()
 
+    @cached_property
+    def identity(self) -> Array:
+        "Shape (d, d, 1)."
+        return np.eye(self.dofs)[:, :, None]
+
     def transport(self, distance: Array) -> Array:
         "The matrices T."
-        return np.eye(self.dofs)[:, :, None] + self.lever[:, :, None] * distance
+        return self.identity + self.lever[:, :, None] * distance
 
     def move(self, displacement: Array, distance: Array) -> Array:
         "The rigid-body displacement at `distance` to the right."

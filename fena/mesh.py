@@ -6,6 +6,7 @@
 __all__ = ['MAX_ELEMENTS', 'Respond', 'check_size', 'Supports', 'Mesh', 'offsets', 'runs']
 
 # %% ../nbs/source/02_structure/03_mesh.ipynb #739c2e47
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
@@ -54,7 +55,7 @@ class Mesh:
     lumped_right: Array  # The part of the next node's load that comes from this element
     breaks: Array  # True at nodes where sections should end
     automatic: bool = True  # Whether fena chose the nodes
-    components: Sequence[tuple[Component, Arrays]] = field(default=(), repr=False)  # Each with its response
+    components: list[tuple[Component, Arrays]] = field(default_factory=list, repr=False)  # Each with its response
 
     def owner(self, nodes: Array) -> Array:
         "The structure that each of `nodes` belongs to."
@@ -66,18 +67,20 @@ class Mesh:
         curve = left + fraction * (right - left) + 2 * fraction * (1 - fraction) * (2 * middle - left - right)
         return curve.clip(known.min(0), known.max(0))
 
-    def part(self, index: int) -> "Mesh":
-        "The mesh of one structure."
-        if len(self.starts) == 2:
+    def part(self, index: int, count: int = 1) -> "Mesh":
+        "The mesh of one structure, or of `count` in a row."
+        if len(self.starts) == count + 1:
             return self
-        (first, end), (low, high) = self.starts[index : index + 2], self.supports.starts[index : index + 2]
+        starts, held = self.starts[index : index + count + 1], self.supports.starts[index : index + count + 1]
+        first, end, low, high = starts[0], starts[-1], held[0], held[-1]
         node, stiffness, ground = (column[..., low:high] for column in self.supports[1:])
         names = [item.name for item in fields(self) if item.type is Array and item.name != "starts"]
+        own = (bisect_left(self.components, at, key=lambda pair: pair[0].owner) for at in (index, index + count))
         return replace(
             self,
-            starts=np.array([0, end - first]),
-            supports=Supports(np.array([0, high - low]), node - first, stiffness, ground),
-            components=[pair for pair in self.components if pair[0].owner == index],
+            starts=starts - first,
+            supports=Supports(held - low, node - first, stiffness, ground),
+            components=self.components[slice(*own)],
             **{name: getattr(self, name)[..., first:end] for name in names},
         )
 
@@ -92,4 +95,4 @@ def offsets(counts: Array | Sequence[int]) -> Array:
 def runs(counts: Array) -> tuple[Array, Array]:
     "For runs that lie end to end: the run that each place belongs to, and its number within it."
     run = np.arange(len(counts)).repeat(counts)
-    return run, np.arange(len(run)) - offsets(counts)[run]
+    return run, np.arange(len(run)) - (np.add.accumulate(counts) - counts)[run]

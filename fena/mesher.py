@@ -7,110 +7,145 @@ __all__ = ['mesh_structures']
 
 # %% ../nbs/source/02_structure/05_mesher.ipynb #286152a4
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from .errors import Array
-from .mesh import Mesh, Supports, check_size, offsets, runs
-from .parts import DistributedLoad, PointLoad, PointMoment, ThermalLoad
+from .mechanics import Physics
+from .mesh import MAX_ELEMENTS, Mesh, Supports, check_size, offsets, runs
+from .parts import BaseSegment, DistributedLoad, PointLoad, PointMoment
 from .structure import SNAP, Structure, extent
 
 # %% ../nbs/source/02_structure/05_mesher.ipynb #43920e24
-def _merge(places: Sequence[Array], lengths: Array) -> tuple[Array, Array, list[Array]]:
-    "Owner and position of each key point, and the key point of each (owner, position) column in `places`."
-    owner, x = np.concatenate(places, 1)
-    owner = owner.astype(int)
-    x = x.clip(0, lengths[owner])
+class _Places(NamedTuple):
+    "The table, and the columns that hold each kind of place."
+
+    table: Array
+    varying: dict[int, BaseSegment]  # The segments whose cross-section is not constant, by number
+    ends: slice  # Right ends of structures
+    supports: slice  # With the ground's displacement, and two stiffnesses
+    starts: slice  # Of segments, with E, the thermal expansion, and a constant cross-section
+    points: slice  # With a force and a moment
+    spread_from: slice  # With a distributed load and a temperature rise
+    spread_to: slice
+    asked: slice  # By varying segments
+
+
+def _places(structures: Sequence[Structure]) -> _Places:
+    kinds: list[list[float]] = [[], [], [], [], [], [], []]  # Flat, which NumPy reads three times as fast
+    ends, supports, starts, points, spread_from, spread_to, asked = kinds
+    varying: dict[int, BaseSegment] = {}
+    for owner, structure in enumerate(structures):
+        ends += owner, structure.length, 0.0, 0.0, 0.0
+        for start, segment in zip(structure.edges, structure.segments):
+            if type(section := segment.section) is not float:
+                section, varying[len(starts) // 5] = 1.0, segment
+                for distance in segment.key_points():
+                    asked += owner, start + distance, 0.0, 0.0, 0.0
+            starts += owner, start, segment.E, getattr(segment, "alpha", 0.0), section
+        for support in structure.supports:
+            supports += (owner, support.x, support.u) + support.stiffness
+        for load in structure.loads:
+            if isinstance(load, PointLoad):
+                points += owner, load.x, load.F, 0.0, 0.0
+            elif isinstance(load, PointMoment):
+                points += owner, load.x, 0.0, load.M, 0.0
+            else:
+                low, high = extent(load, structure.length)
+                left, right, dT = (*load.ends, 0.0) if isinstance(load, DistributedLoad) else (0.0, 0.0, load.dT)
+                spread_from += owner, low, left, dT, 0.0
+                spread_to += owner, high, right, dT, 0.0
+    table: list[float] = []
+    columns = []
+    for kind in kinds:
+        columns.append(slice(len(table) // 5, (len(table) + len(kind)) // 5))
+        table += kind
+    return _Places(np.array(table, float).reshape(-1, 5).T, varying, *columns)
+
+# %% ../nbs/source/02_structure/05_mesher.ipynb #26e1c1ec
+_TINY = np.finfo(float).smallest_subnormal  # Spares a division by zero at right ends
+
+
+def _merge(owner: Array, x: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    "The position of each key point and the length of its structure; and the key point at each given place."
+    whole = lengths[owner.astype(int)]
+    x = np.minimum(np.maximum(x, 0.0), whole)
     order = np.lexsort((x, owner))
-    owner, x = owner[order], x[order]
-    new = np.concatenate([[True], (owner[1:] != owner[:-1]) | (x[1:] - x[:-1] > SNAP * lengths[owner[1:]])])
-    key = np.empty(len(x), int)
-    key[order] = new.cumsum() - 1
-    bounds = accumulate((place.shape[1] for place in places), initial=0)
-    return owner[new], x[new], [key[start:stop] for start, stop in pairwise(bounds)]
+    x, whole = x[order], whole[order]
+    # From one structure to the next, x falls by a whole length.
+    apart = np.abs(x[1:] - x[:-1]) > SNAP * whole[:-1]
+    key, rank = np.empty(len(x), int), offsets(apart)
+    key[order] = rank
+    first = rank.searchsorted(np.arange(rank[-1] + 1))
+    return x[first], whole[first], key
 
 
 def _divide(x: Array, whole: Array, bounds: Array, divisions: tuple[int, int]) -> tuple[Array, Array, Array]:
-    "Nodes' positions, elements' lengths, and the node of each key point. `bounds` marks supports and ends."
-    interval = np.maximum(np.concatenate([x[1:] - x[:-1], [0]]), 0)
-    span_of = bounds.cumsum() - 1
+    "Nodes' positions, elements' lengths, and the node of each key point. `bounds` are those at supports and ends."
+    interval = np.zeros(len(x))
+    np.maximum(x[1:] - x[:-1], interval[:-1], out=interval[:-1])
+    span_of = np.add.accumulate(np.bincount(bounds))
     size = np.minimum(whole / divisions[0], np.bincount(span_of, interval)[span_of] / divisions[1])
-    counts = np.maximum(1, np.ceil(interval / np.where(size > 0, size, 1) - 1e-6)).astype(int)
-    key, place = runs(counts)
-    length = (interval / counts)[key]
-    return x[key] + place * length, length, offsets(counts)
+    counts = (interval / (size + _TINY) - 1e-6).astype(int) + 1
+    first, length = offsets(counts), (interval / counts).repeat(counts)
+    return x.repeat(counts) + (np.arange(len(length)) - first[:-1].repeat(counts)) * length, length, first
 
-# %% ../nbs/source/02_structure/05_mesher.ipynb #26e1c1ec
-def _cross_sections(segments: Sequence[Any], first_nodes: Array, x: Array, length: Array) -> Array:
-    values = [segment.section for segment in segments]
-    constant = np.array([value if type(value) is float else np.nan for value in values])
-    section = constant.repeat(first_nodes[1:] - first_nodes[:-1])[None].repeat(3, 0)
-    for index in np.isnan(constant).nonzero()[0]:
+# %% ../nbs/source/02_structure/05_mesher.ipynb #d1582511
+def _cross_sections(
+    constant: Array, varying: dict[int, BaseSegment], first_nodes: Array, x: Array, length: Array
+) -> tuple[Array, Array]:
+    "Three samples for each element, and their harmonic mean."
+    section, mean = constant[None].repeat(3, 0), constant
+    for index, segment in varying.items():
         own = slice(*first_nodes[index : index + 2])
-        section[:, own] = segments[index].section_at(x[own] - x[own][0] + np.outer([0, 0.5, 1], length[own]))
-    return section
+        section[:, own] = segment.section_at(x[own] - x[own][0] + np.outer([0, 0.5, 1], length[own]))
+    if varying:
+        mean = 6 / (1 / section[0] + 4 / section[1] + 1 / section[2])
+    return section, mean
 
 
 def _spread(first: Array, last: Array, ends: Array, x: Array) -> Array:
     "The sum, at both ends of every element, of values that vary linearly between nodes `first` and `last`."
-    if not len(first):
-        return np.zeros((2, len(x)))
     load, place = runs(last - first)
     element, slope = first[load] + place, (ends[1] - ends[0]) / (x[last] - x[first])
     at = (ends[0, load] + slope[load] * (x[element + side] - x[first[load]]) for side in (0, 1))
     return np.array([np.bincount(element, values, len(x)) for values in at], float)
 
 
-def _tables(structures: Sequence[Structure]) -> list[Array]:
-    "Segments, ends, key points, supports, point loads and spread loads: columns that begin with owner and position."
-    tables: list[list[float]] = [[] for _ in range(6)]  # Flat, which NumPy reads three times as fast
-    starts, ends, keys, supports, points, spread = tables
-    for owner, structure in enumerate(structures):
-        ends += owner, structure.length
-        for start, segment in zip(structure.edges, structure.segments):
-            starts += owner, start, segment.E, getattr(segment, "alpha", 0.0)
-            for distance in segment.key_points():
-                keys += owner, start + distance
-        for support in structure.supports:
-            supports += (owner, support.x, support.u) + support.stiffness
-        for load in structure.loads:
-            if isinstance(load, PointLoad):
-                points += owner, load.x, load.F, 0.0
-            elif isinstance(load, DistributedLoad):
-                spread += owner, load.x0, load.x1, *load.ends, 0.0
-            elif isinstance(load, PointMoment):
-                points += owner, load.x, 0.0, load.M
-            elif isinstance(load, ThermalLoad):
-                spread += owner, *extent(load, structure.length), 0.0, 0.0, load.dT
-    return [np.array(rows, float).reshape(-1, width).T for rows, width in zip(tables, (4, 2, 2, 5, 4, 6))]
+def _loads(physics: Physics, places: _Places, node: Array, x: Array, length: Array, alpha: Array) -> tuple[Array, ...]:
+    "The mesh's `q`, `free_strain`, `loads` and `lumped_right`."
+    values, first, last = places.table[2:], places.spread_from, places.spread_to
+    q, free_strain = np.zeros((2, len(x))), np.zeros(len(x))
+    loads, lumped_right = np.zeros((physics.dofs, len(x))), np.zeros((physics.dofs, len(x)))
+    if first.start < first.stop:
+        intensity, heat = np.stack([values[:2, first], values[:2, last]], 1)
+        q = _spread(node[first], node[last], intensity, x)
+        if heat.any():
+            free_strain = alpha * _spread(node[first], node[last], heat, x)[0]
+        loads, lumped_right = physics.lump(length, q)
+        loads[:, 1:] += lumped_right[:, :-1]
+    for dof in range(physics.dofs):
+        loads[dof] += np.bincount(node[places.points], values[dof, places.points], len(x))
+    return q, free_strain, loads, lumped_right
 
 
 def mesh_structures(structures: Sequence[Structure]) -> Mesh:
     "The mesh of structures of one physics."
-    physics, dofs = structures[0].physics, structures[0].physics.dofs
-    starts, ends, keys, supports, points, spread = _tables(structures)
-    places = [starts[:2], ends, supports[:2], points[:2], spread[:2], spread[[0, 2]], keys]
-    owner, key_x, found = _merge(places, ends[1])
-    bounds = key_x == 0
-    bounds[found[1]] = bounds[found[2]] = True
-    x, length, node_of = _divide(key_x, ends[1, owner], bounds, physics.divisions)
-    at_start, at_end, at_support, at_point, at_x0, at_x1 = (node_of[key] for key in found[:-1])
-    node_starts, first_nodes = np.concatenate([[0], at_end + 1]), np.concatenate([at_start, [len(x)]])
-    check_size(int((at_end - node_starts[:-1]).max()))
+    physics, places = structures[0].physics, _places(structures)
+    table, varying, ends, supports, starts = places[:5]
+    key_x, whole, key = _merge(table[0], table[1], table[1, ends])
+    x, length, node_of = _divide(key_x, whole, key[: supports.stop], physics.divisions)
+    node, node_starts = node_of[key], np.zeros(len(structures) + 1, int)
+    node_starts[1:] = node[ends] + 1
+    if len(x) > MAX_ELEMENTS:
+        check_size(int(np.diff(node_starts).max()) - 1)
 
-    E, alpha = starts[2:].repeat(first_nodes[1:] - first_nodes[:-1], 1)
-    section = _cross_sections([part for each in structures for part in each.segments], first_nodes, x, length)
-    compliance = length / E * (1 / section[0] + 4 / section[1] + 1 / section[2]) / 6
-    q = _spread(at_x0, at_x1, spread[3:5], x)
-    free_strain = alpha * _spread(at_x0, at_x1, spread[[5, 5]], x)[0] if alpha.any() else alpha
-    loads, lumped_right = physics.lump(length, q)
-    loads[:, 1:] += lumped_right[:, :-1]
-    loads += [np.bincount(at_point, values, len(x)) for values in points[2 : 2 + dofs]]
-    counts = [len(structure.supports) for structure in structures]
-    held = Supports(offsets(counts), at_support, supports[3 : 3 + dofs], np.eye(dofs, 1) * supports[2])
-    breaks = np.zeros(len(x), bool)
-    return Mesh(
-        physics, node_starts, held, x, length, E, section, compliance, q, free_strain, loads, lumped_right, breaks
-    )
+    first_nodes = np.concatenate([node[starts], node_of[-1:]])
+    properties = table[2:, starts].repeat(first_nodes[1:] - first_nodes[:-1], 1)
+    E, (section, mean) = properties[0], _cross_sections(properties[2], varying, first_nodes, x, length)
+    q, strain, loads, lumped = _loads(physics, places, node, x, length, properties[1])
+    stiffness, ground = table[3 : 3 + physics.dofs, supports], physics.identity[0] * table[2, supports]
+    held = Supports(offsets([len(each.supports) for each in structures]), node[supports], stiffness, ground)
+    compliance, breaks = length / E / mean, np.zeros(len(x), bool)
+    return Mesh(physics, node_starts, held, x, length, E, section, compliance, q, strain, loads, lumped, breaks)

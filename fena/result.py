@@ -40,7 +40,7 @@ class Solution(NamedTuple):
 def read_only(array: Array) -> Array:
     "A view of `array` that cannot be written to."
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
@@ -95,7 +95,7 @@ class Result:
         "The force on each element's right end, with all loads lumped at nodes; shape (d, elements)."
         mesh, external = self.mesh, np.array(self.mesh.loads)
         np.add.at(external.T, mesh.supports.node, self.support_forces.T)
-        at_origin = mesh.physics.shift(external, mesh.x).cumsum(1)
+        at_origin = np.add.accumulate(mesh.physics.shift(external, mesh.x), 1)
         return read_only(0 - mesh.physics.shift(at_origin[:, :-1], -mesh.x[1:]))
 
     def _values(self, name: str, element: Array, fraction: Array) -> Array:

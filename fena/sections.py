@@ -7,9 +7,8 @@ __all__ = ['Options', 'Sections', 'Condensed', 'SectionElement', 'contrast_cuts'
 
 # %% ../nbs/source/03_modules/01_sections.ipynb #75d739b6
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -29,6 +28,14 @@ class Options:
     scale: float = 1.0
     rescale: bool = False
 
+    @classmethod
+    def named(cls, options: Mapping[str, Any]) -> Self:
+        "From a user's keywords."
+        known = [item.name for item in fields(cls)]
+        if unknown := options.keys() - known:
+            raise InputError(f"There is no option {min(unknown)!r}. Choose from {', '.join(known)}.")
+        return cls(**options)
+
     def __post_init__(self) -> None:
         number(self.scale, "scale", positive=True)
         if self.coupling not in ("direct", "newton-cg"):
@@ -40,28 +47,21 @@ class Sections:
 
     def __init__(self, mesh: Mesh, first: Array, count: Array) -> None:
         self.mesh, self.first, self.count = mesh, first, count
-        place = np.arange(count.max() + 1)[:, None]
+        place = np.arange(count[count.argmax()] + 1)[:, None]
         self.real = place[:-1] < count  # False for padding
         self.node = first + np.minimum(place, count)
+        x = mesh.x.take(self.node)
+        self.arm = x - x[-1]  # Each node's position, from the section's right end
+        self.length = -self.arm[0]
+        loads = mesh.loads.take(self.node, -1)
+        loads[:, :-1] *= self.real
+        loads[:, :: len(place) - 1] = 0.0
+        # The loads on the inner nodes, each carried by statics to the right end; shape (d, steps + 1, sections).
+        self.loads = mesh.physics.shift(loads, self.arm)
 
     def gather(self, values: Array) -> Array:
         "A value of each element, with zero for padding."
         return values.take(self.node[:-1], -1) * self.real
-
-    @cached_property
-    def arm(self) -> Array:
-        "Each node's position, from the section's right end."
-        x = self.mesh.x.take(self.node)
-        x -= x[-1]
-        return x
-
-    @cached_property
-    def loads(self) -> Array:
-        "The loads on the inner nodes, each carried by statics to the right end; shape (d, steps + 1, sections)."
-        loads = self.mesh.loads.take(self.node, -1)
-        loads[:, 1:-1] *= self.real[1:]
-        loads[:, 0] = loads[:, -1] = 0
-        return self.mesh.physics.shift(loads, self.arm)
 
 # %% ../nbs/source/03_modules/01_sections.ipynb #769615ea
 class Condensed(NamedTuple):
@@ -78,7 +78,7 @@ class Condensed(NamedTuple):
     def inner_displacements(self, sections: Sections, left: Array, right: Array) -> Array:
         "The displacement of every node, given those of the ends."
         physics = sections.mesh.physics
-        rigid = physics.move(left, -sections.arm[0])
+        rigid = physics.move(left, sections.length)
         moved = apply(self.shape, (right - rigid)[:, None])
         moved += self.clamped
         moved += rigid[:, None]
@@ -89,12 +89,15 @@ class SectionElement(Element):
     "An element that answers for sections."
 
     proportional: ClassVar[bool] = False  # Whether it is linear in the load by construction
-    strict_width: ClassVar[bool] = True  # Whether longer sections are divided even if the user chose them
 
     @property
     def width(self) -> int:
         "The most elements in a section."
         return int(self.card.ranges["number of elements"][1])
+
+    def longest(self, mesh: Mesh, options: Options) -> int:
+        "The number of elements above which a section of `mesh` is divided."
+        return self.width
 
     def cuts(self, mesh: Mesh, options: Options) -> Array:
         "Nodes at which this element needs a section to end."

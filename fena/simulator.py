@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .concatenation import Concatenation, concatenate
+from .concatenation import UNSETTLED_REMEDY, Concatenation, concatenate
 from .element import Component, ComponentElement, Element, range_notes
 from .errors import Arrays, ConvergenceWarning, InputError, RangeWarning
 from .library import ElementLike, load_element
@@ -85,10 +85,8 @@ def _warn(results: Sequence[Any]) -> None:
         warnings.warn(f"{which(outside)}{text} fena.assess(result) says what to do.", RangeWarning, stacklevel=3)
     if unsettled:
         how = results[unsettled[0]].concatenation
-        remedy = "Use smaller loads." if how.coupling == "direct" else "Use fewer sections, or coupling='direct'."
-        warnings.warn(
-            f"{which(unsettled)}The sections do not agree ({how}). {remedy}", ConvergenceWarning, stacklevel=3
-        )
+        text = f"{which(unsettled)}The sections do not agree ({how}). {UNSETTLED_REMEDY[how.coupling]}"
+        warnings.warn(text, ConvergenceWarning, stacklevel=3)
 
 
 def solve(
@@ -110,6 +108,6 @@ def solve_many(structures: Iterable[Structure], element: Choice = None, **option
     "A result for each structure, with all their sections batched through the networks. `options` are those of `solve`."
     if not isinstance(structures, Iterable):
         raise InputError("solve_many takes a list of structures. For a single one, use solve.")
-    results = simulate(list(structures), element, Options(**options))
+    results = simulate(list(structures), element, Options.named(options))
     _warn(results)
     return results

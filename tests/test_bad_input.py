@@ -66,6 +66,7 @@ def test_mechanism(supports):
         (lambda: DistributedLoad(1, 0, 1), "x0 < x1"),
         (lambda: fena.solve("bar.toml"), "not a structure"),
         (lambda: fena.solve_many(BAR), "use solve"),
+        (lambda: fena.solve_many([BAR], section=2), "no option 'section'. Choose from sections"),
         (lambda: fena.solve(BAR, 3), "not an element"),
         (lambda: fena.solve(BAR, "beam"), "for a beam"),
         (lambda: fena.solve(BAR, sections=3), "more than the 2 elements"),

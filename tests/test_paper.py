@@ -84,6 +84,17 @@ def test_long_bars_are_cut_without_being_asked():
     assert result.concatenation.sizes.max() == 60 and error_of(result) < 0.02
 
 
+@pytest.mark.filterwarnings("ignore::fena.RangeWarning")
+def test_short_and_long_bars_get_the_same_answers_in_any_batch():
+    rng = np.random.default_rng(4)
+    bars = [
+        Bar.from_arrays(rng.uniform(0.05, 0.2, n), 1.2e5, 1.2e-4, rng.uniform(-1, 1, n + 1), *rng.uniform(10, 99, 2))
+        for n in [12, 130, 40] * 50
+    ]
+    for bar, together in list(zip(bars, fena.solve_many(bars, "M1")))[::7]:
+        assert fena.relative_error(together.u, fena.solve(bar, "M1").u) < 1e-4
+
+
 def test_corrective_loads_follow_the_papers_equation_1():
     result = fena.solve(paper_case(3), "M2", sections=6, coupling="newton-cg")
     how, springs = result.concatenation, fena.physics.paper_element.VIRTUAL_SPRING * 1e5 * 1e-4 / 4

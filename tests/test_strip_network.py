@@ -95,7 +95,7 @@ def test_disturbed_weights_give_worse_answers(element, fresh):
     assert (errors(disturbed, *fresh).mean(0) > 5 * errors(element, *fresh).mean(0)).all()
 
 
-@pytest.mark.parametrize("holes", [1, 2, 17, 100, PIECE, PIECE + 1, 2 * PIECE + 77])
+@pytest.mark.parametrize("holes", [1, 2, 15, 16, 17, 33, 100, 241, PIECE, PIECE + 1, 2 * PIECE + 77])
 def test_windows_agree_with_one_pass(element, holes):
     row, run_up = random_row(np.random.default_rng(holes), holes), 30
     inputs = windows(endless(chain(row), -run_up, holes + run_up), holes + 2 * run_up, 1)

@@ -72,6 +72,16 @@ def test_loads_keep_clear_of_holes(load):
         Bar([PerforatedSegment(6, 1, 1, 1, [(2, 0.4)])], [Fixed(0)], [load])
 
 
+def test_each_bar_of_a_sweep_keeps_its_own_holes():
+    def bar(*diameters):
+        strips = [PerforatedSegment(0.3, 0.05 + k / 100, 0.002, 7e10, [(0.15, d)]) for k, d in enumerate(diameters)]
+        return Bar([Segment(0.1, 7e10, 1e-4), *strips], [Fixed(0)], [PointLoad(0.1 + 0.3 * len(strips), 1e3)])
+
+    bars = [bar(), bar(0.01, 0.03), bar(), bar(0.02), bar(0.03, 0.01, 0.02)]
+    for each, result in zip(bars, fena.solve_many(bars)):
+        assert result.hole_stress == pytest.approx(fena.reference(each).hole_stress, rel=0.02)
+
+
 def test_the_answer_comes_from_the_weights():
     element, bar = fena.load_element("strip"), pulled(PerforatedSegment(4, 1, 1, 1, [(1.5, 0.3), (2, 0.5)]))
     noisy = element.with_weights({name: 1.3 * weights for name, weights in element.weights.items()})

@@ -74,10 +74,10 @@ def test_numpy_and_keras_agree(tf, architecture):
         moved = tf.constant(variable.numpy() + rng.normal(0, 0.1, variable.shape), "float32")
         variable.assign(variable.constraint(moved) if variable.constraint else moved)
     network = Network(architecture, get_weights(model))
-    inputs, ends = rng.normal(size=(3, 7, architecture.inputs)), rng.random((3, 2))
-    for real in (7, 4, 1):
-        in_keras = model([inputs, ends, np.tile(np.arange(7) < real, (3, 1))]).numpy()[:, :real]
-        assert fena.relative_error(network(inputs[:, :real], ends), in_keras) < 1e-5
+    inputs, ends = rng.normal(size=(19, 7, architecture.inputs)), rng.random((19, 2))
+    for real, batch in ((7, 19), (4, 3), (1, 16)):  # A batch of 19 is padded
+        in_keras = model([inputs, ends, np.tile(np.arange(7) < real, (19, 1))]).numpy()[:batch, :real]
+        assert fena.relative_error(network(inputs[:batch, :real], ends[:batch]), in_keras) < 1e-5
     assert network(0 * inputs, ends).any() != architecture.one_sided
 
 

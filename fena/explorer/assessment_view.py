@@ -12,10 +12,11 @@ from typing import Any
 
 from ..assessment import assess
 from ..cases import paper_case
+from ..element import per_cent
 from ..ensembles import combined_procedure
 from ..errors import InputError
 from .own_view import EXAMPLE, Own
-from .scene import Control, Inset, Scene, View, add_insets, in_words, per_cent, solved, steps
+from .scene import Control, Inset, Scene, View, add_insets, in_words, solved, steps
 from .variations import ENDS, GIVEN, SHAPES, Variation, vary
 from ..finite_elements import reference
 from ..indices import ENSEMBLE, SCALES, Correlations, correlate
@@ -55,14 +56,7 @@ def _linearity(result: Any, model: str, scale: float, rescale: bool) -> Correlat
 def _heat_map(title: str, found: Correlations | None, across: str, instead: str = "") -> Inset:
     if found is None:
         return Inset(title, [], instead=instead)
-    labels = [label.replace("× ", "") for label in found.labels]
-    cells = {"type": "heatmap", "z": found.matrix, "x": labels, "y": labels, "xgap": 1, "ygap": 1, "showscale": False}
-    cells |= {"zmin": 0.97, "zmax": 1, "colorscale": [[0, "#9a3412"], [0.7, "#fdba74"], [1, "#eff6ff"]]}
-    cells |= {
-        "texttemplate": "%{z:.3f}",
-        "textfont": {"size": 10},
-        "hovertemplate": "%{x}, %{y}: %{z:.5f}<extra></extra>",
-    }
+    cells = found.cells() | {"showscale": False, "texttemplate": "%{z:.3f}", "textfont": {"size": 10}}
     axis = {"type": "category", "showgrid": False, "showline": False, "fixedrange": True, "tickangle": 0}
     x_axis, y_axis = axis | {"title": {"text": across}}, axis | {"autorange": "reversed"}
     return Inset(f"{title}: spread {per_cent(found.spread)}", [cells], x_axis, y_axis)

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..assessment import assess
 from ..cases import CASES
-from .scene import Control, Inset, Scene, View, add_insets, in_words, per_cent, solved
+from ..element import per_cent
+from .scene import Control, Inset, Scene, View, add_insets, in_words, solved
 from ..finite_elements import reference
 from ..indices import ENSEMBLE
 from ..physics.bar import Bar

@@ -11,7 +11,8 @@ from functools import cached_property
 from typing import Any, Self
 
 from ..assessment import assess
-from .scene import Control, Scene, View, in_words, per_cent, python, solved
+from ..element import per_cent
+from .scene import Control, Scene, View, in_words, python, solved
 from ..finite_elements import reference
 from ..parts import DistributedLoad, Fixed, PointLoad, Spring
 from ..physics.bar import Bar, Segment

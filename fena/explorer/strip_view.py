@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..assessment import assess
+from ..element import per_cent
 from ..errors import InputError
-from .scene import Control, Scene, View, in_words, per_cent, python, steps
+from .scene import Control, Scene, View, in_words, python, steps
 from ..parts import Fixed, Pair, PointLoad
 from ..physics.bar import Bar
 from ..physics.perforated import PerforatedSegment

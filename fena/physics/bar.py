@@ -82,9 +82,13 @@ class BarResult(Result):
     @cached_property
     def hole_stress(self) -> Array:
         "Magnitude of the peak stress at each hole, from left to right."
-        factors = np.concatenate([np.empty(0), *(response["stress"] for _, response in self.mesh.components)])
-        element = self.x.searchsorted(self.hole_x) - 1
-        return read_only(factors * np.abs(self._right_force(element)[0]) / self.mesh.section[1, element])
+        mesh = self.mesh
+        gross = np.abs(self.end_forces[0] - mesh.lumped_right[0, :-1]) / mesh.section[1, :-1]
+        stresses = [
+            response["stress"] * gross[mesh.x[1:].searchsorted(row.centres)]
+            for row, (_, response) in zip(self.structure.rows, mesh.components)
+        ]
+        return read_only(np.concatenate(stresses) if stresses else np.empty(0))
 
     def summary(self) -> dict[str, str]:
         rows = super().summary()

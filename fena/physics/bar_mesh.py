@@ -7,7 +7,6 @@ __all__ = ['BAR', 'mesh_bars', 'mesh_chains']
 
 # %% ../../nbs/source/04_bar/02_bar_mesh.ipynb #2f946e16
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,18 +30,19 @@ def _lump(length: Array, q: Array) -> tuple[Array, Array]:
 BAR = Physics("bar", np.zeros((1, 1)), _flexibility, _lump, divisions=(48, 4))
 
 # %% ../../nbs/source/04_bar/02_bar_mesh.ipynb #f922d6b2
-def _add_holes(mesh: Mesh, bars: Sequence[Any], respond: Respond) -> Mesh:
+def _add_holes(mesh: Mesh, bars: Sequence[Any], respond: Respond) -> None:
     rows = [(owner, row) for owner, bar in enumerate(bars) for row in bar.rows]
     if not rows:
-        return mesh
+        return
     components = [Component(owner, "strip", row.in_widths(), plane_stress_model) for owner, row in rows]
     responses = respond(components)
     for (owner, row), response in zip(rows, responses):
-        first, end = mesh.starts[owner : owner + 2]
-        so_far = np.concatenate([[0], response["compliance"].cumsum().repeat(2)[:-1]])
-        added = np.interp(mesh.x[first:end], row.edges, so_far / (row.strip.E * row.strip.thickness))
-        mesh.compliance[first : end - 1] += added[1:] - added[:-1]
-    return replace(mesh, components=list(zip(components, responses)))
+        first, end = mesh.starts[owner : owner + 2].tolist()
+        so_far = np.zeros(len(row.centres) + 1)
+        np.add.accumulate(response["compliance"], out=so_far[1:])
+        added = np.interp(mesh.x[first:end], row.edges, so_far.repeat(2))
+        mesh.compliance[first : end - 1] += (added[1:] - added[:-1]) / (row.strip.E * row.strip.thickness)
+    mesh.components.extend(zip(components, responses))
 
 
 def _add_heat(mesh: Mesh) -> None:
@@ -55,8 +55,9 @@ def _add_heat(mesh: Mesh) -> None:
 
 def mesh_bars(bars: Sequence[Any], respond: Respond) -> Mesh:
     "The mesh of bars that were described by their parts."
-    mesh = _add_holes(mesh_structures(bars), bars, respond)
-    if mesh.free_strain.any():
+    mesh = mesh_structures(bars)
+    _add_holes(mesh, bars, respond)
+    if np.count_nonzero(mesh.free_strain):
         _add_heat(mesh)
     return mesh
 

@@ -54,8 +54,6 @@ PEAK_LOAD = 0.9
 class PaperElement(SectionElement, kind="paper"):
     "A network that reads a bar with its loads, and returns its displacements."
 
-    strict_width = False
-
     @classmethod
     def encode(cls, samples: Arrays, ranges: Ranges) -> Encoded:
         E, A, lengths, left, right = (samples[name] for name in ("E", "A", "lengths", "F_left", "F_right"))
@@ -74,6 +72,10 @@ class PaperElement(SectionElement, kind="paper"):
 
     def random_problem(self, rng: np.random.Generator) -> Bar:
         return Bar.from_arrays(*paper_chain(rng))
+
+    def longest(self, mesh: Mesh, options: Options) -> int:
+        "Sections that the user chose are run as they are, even beyond the trained length."
+        return self.width if options.sections is None else len(mesh.x)
 
     def cuts(self, mesh: Mesh, options: Options) -> Array:
         shortest, longest = limits = self.card.ranges["element length"]
@@ -116,8 +118,11 @@ class PaperElement(SectionElement, kind="paper"):
 
     def condense(self, sections: Sections, about: Array | None, options: Options) -> Condensed:
         mesh, count, owner = sections.mesh, sections.count, sections.mesh.owner(sections.first)
-        springs = _end_springs(mesh, options, self.card.ranges["element length"])[owner]
-        whole = np.isfinite(springs[:, 0]) & (count == np.diff(mesh.starts)[owner] - 1)
+        springs, uncut = np.full((len(count), 2), np.nan), count == mesh.starts[owner + 1] - mesh.starts[owner] - 1
+        if len(bars := owner[uncut]):
+            batch = mesh.part(bars[0], bars[-1] - bars[0] + 1)
+            springs[uncut] = _end_springs(batch, options, self.card.ranges["element length"])[bars - bars[0]]
+        whole = np.isfinite(springs[:, 0])
         compliance, peak = sections.gather(mesh.compliance), PEAK_LOAD * min(options.scale, 1)
         (flexibility, held), (shape, clamped, alone) = np.zeros((2, len(count))), np.zeros((3, *sections.node.shape))
         for n in np.unique(count):

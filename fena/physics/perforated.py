@@ -76,12 +76,19 @@ class Row(NamedTuple):
 
     @property
     def edges(self) -> Array:
-        "The left and right edge of each hole in turn."
-        return (self.centres[:, None] + self.diameters[:, None] * [-0.5, 0.5]).ravel()
+        "The left grip, the left and right edge of each hole in turn, and the right grip."
+        edges, radii = np.empty(2 * len(self.centres) + 2), self.diameters * 0.5
+        edges[0], edges[1:-1:2], edges[2::2], edges[-1] = (
+            self.start,
+            self.centres - radii,
+            self.centres + radii,
+            self.stop,
+        )
+        return edges
 
     def in_widths(self) -> Arrays:
         "The problem that the network and the plane-stress model answer."
-        edges = np.concatenate([[self.start], self.edges, [self.stop]])
+        edges = self.edges
         return make_row(self.diameters / self.strip.width, (edges[1::2] - edges[::2]) / self.strip.width)
 
 

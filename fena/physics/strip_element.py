@@ -14,26 +14,25 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from ..element import ComponentElement, Encoded, Ranges
 from ..errors import Array, Arrays
-from .rows import DIAMETERS, ISOLATED, LEAST_GAP, row_gaps
+from ..network import LANES
+from .rows import DIAMETERS, ISOLATED, LEAST_GAP
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #f345de77
 def chain(row: Arrays) -> Array:
     "Gaps and diameters in turn. The first and last gaps reach the mirror images, and long gaps are cut short."
-    lengths = np.empty((*row["diameter"].shape[:-1], 2 * row["diameter"].shape[-1] + 1))
-    lengths[..., 1::2], lengths[..., 2::2] = row["diameter"], row["gap_right"]
-    lengths[..., 0] = 2 * row["gap_left"][..., 0]
-    lengths[..., -1] *= 2
+    lengths = np.empty(2 * len(row["diameter"]) + 1)
+    lengths[1::2], lengths[2::2] = row["diameter"], row["gap_right"]
+    lengths[0], lengths[-1] = 2 * row["gap_left"][0], 2 * lengths[-1]
     return np.minimum(lengths, ISOLATED, out=lengths)
 
 
 def endless(lengths: Array, start: int, stop: int) -> Array:
     "The chain from the diameter of hole `start - 1` to that of hole `stop`; either may be a mirror image."
-    end = lengths.shape[-1] - 1
-    return lengths.take(np.abs(np.arange(2 * start - 1 + end, 2 * stop + 2 + end) % (2 * end) - end), -1)
+    period = np.concatenate([lengths, lengths[-2:0:-1]])
+    return period.take(np.arange(2 * start - 1, 2 * stop + 2), mode="wrap")
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #a17f8de1
 INPUTS = 10
@@ -42,15 +41,15 @@ INPUTS = 10
 def windows(lengths: Array, steps: int, stride: int) -> Array:
     "Inputs for runs of `steps` holes, `stride` apart, along a part of an endless chain: shape (runs, steps, inputs)."
     scaled = np.empty((len(lengths), 2), np.float32)
-    scaled[:, 0], scaled[:, 1] = 3 * lengths - 1, np.log(5 * lengths)
+    scaled[:, 0], scaled[:, 1] = 3.0 * lengths - 1.0, np.log(5.0 * lengths)
     runs, hole = (len(lengths) // 2 - 1 - steps) // stride + 1, 2 * scaled.strides[0]
-    return as_strided(scaled, (runs, steps, INPUTS), (stride * hole, hole, scaled.itemsize), writeable=False)
+    return np.ndarray((runs, steps, INPUTS), np.float32, scaled, 0, (stride * hole, hole, scaled.itemsize))
 
 
 def scales(diameters: Array) -> Array:
     "What gives compliance and stress their size; the new axis comes first."
-    net = 1 / (1 - diameters)
-    return np.array([diameters**2 * net, net])
+    net = np.reciprocal(1.0 - diameters)
+    return np.array([diameters * diameters * net, net])
 
 
 RIM_POINTS = 17
@@ -78,7 +77,7 @@ PIECE = 2048  # Holes
 
 def needed_margins(lengths: Array) -> Array:
     "For each hole of a chain, how many steps to its right bring every hole within reach into view."
-    edges = lengths.cumsum()
+    edges = np.add.accumulate(lengths)
     # A step already shows the next hole.
     return edges[1::2].searchsorted(edges[::2] + REACH) - np.arange(1, len(lengths) // 2 + 2)
 
@@ -96,10 +95,11 @@ def pieces(row: Arrays, outputs: Array) -> Iterator[Piece]:
     whole, holes = chain(row), outputs.shape[1]
     for start in range(0, holes, PIECE):
         size = min(PIECE, holes - start)
-        # The last window may overhang, by less than the piece's own size.
-        lengths = endless(whole, start - WIDEST_MARGIN, start + size + min(size, 64) + WIDEST_MARGIN)
-        margin = min(max(int(needed_margins(lengths).max()), 0) + 1, WIDEST_MARGIN)
-        core = min(size, 1 + math.isqrt(size * margin) // 5)
+        # The last window may overhang, by less than a core.
+        lengths = endless(whole, start - WIDEST_MARGIN, start + size + size // LANES + WIDEST_MARGIN)
+        needed = needed_margins(lengths)
+        margin = min(max(needed.item(needed.argmax()), 0) + 1, WIDEST_MARGIN)
+        core = math.ceil(size / (LANES * max(1, round(math.sqrt(size / margin) / 4))))
         first, last = WIDEST_MARGIN - margin, WIDEST_MARGIN + size + -size % core + margin
         inputs = windows(lengths[2 * first : 2 * last + 3], core + 2 * margin, core)
         yield Piece(inputs, margin, outputs[:, start : start + size])
@@ -131,7 +131,12 @@ def training_windows(sample: Arrays) -> tuple[Array, Array]:
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #a05a994b
 RANGES = {"d/W": DIAMETERS, "gap/W": (LEAST_GAP, ISOLATED)}
-BATCH = 4096  # Steps of all windows together; more than this falls out of the processor's cache
+BATCH = 2048  # Steps of all windows together; more than this falls out of the processor's cache
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    "On a short array, a third of the cost of `min` and `max`."
+    return values.item(values.argmin()), values.item(values.argmax())
 
 
 class StripElement(ComponentElement, kind="strip"):
@@ -146,11 +151,8 @@ class StripElement(ComponentElement, kind="strip"):
 
     def spans(self, problem: Arrays) -> Ranges:
         "The row's least and greatest d/W and gap/W. A long gap counts as one that just isolates its holes."
-        diameters, gaps = problem["diameter"], row_gaps(problem)
-        return {
-            "d/W": (float(diameters.min()), float(diameters.max())),
-            "gap/W": (min(float(gaps.min()), ISOLATED), min(float(gaps.max()), ISOLATED)),
-        }
+        gaps = (*_extremes(problem["gap_left"]), problem["gap_right"].item(-1))
+        return {"d/W": _extremes(problem["diameter"]), "gap/W": (min(*gaps, ISOLATED), min(max(gaps), ISOLATED))}
 
     def respond(self, problems: Sequence[Arrays]) -> list[Arrays]:
         "Each hole's compliance and peak stress, for every row."
@@ -167,7 +169,7 @@ class StripElement(ComponentElement, kind="strip"):
                     del steps[shape]
         for batch in waiting.values():
             self._run(batch)
-        return [{"compliance": compliance, "stress": stress} for compliance, stress in answers]
+        return [{"compliance": answer[0], "stress": answer[1]} for answer in answers]
 
     def _run(self, batch: list[Piece]) -> None:
         "Multiply the scales that each piece's `outputs` hold by what the network returns."
