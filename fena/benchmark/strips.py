@@ -40,15 +40,17 @@ def strips(sizes: Sequence[int], count: int, budget: float) -> Iterator[Row]:
     "`count` random strips with each number of holes."
     for holes in sizes:
         bars = [_random_strip(holes, index) for index in range(200)]
-        (fast, answers), (slow, truths) = (
-            zip(*(best_time(partial(_stresses, solver, bar), budget / count) for bar in bars[:count]))
-            for solver in (solve, reference)
-        )
+        turns = [
+            [best_time(partial(_stresses, solver, bar), budget / count) for solver in (solve, reference)]
+            for bar in bars[:count]
+        ]
+        (fast, answers), (slow, truths) = (zip(*runs) for runs in zip(*turns))
         yield {
             "holes": holes,
             "fena [ms]": 1e3 * np.mean(fast),
             "reference [ms]": 1e3 * np.mean(slow),
             "reference / solve": np.mean(slow) / np.mean(fast),
+            "least ratio": np.divide(slow, fast).min(),
             "reference / solve_many": np.mean(slow) * len(bars) / best_time(partial(_swept, bars), budget)[0],
             "stress error [%]": 100 * max(map(relative_error, answers, truths)),
         }

@@ -99,7 +99,8 @@ def pieces(row: Arrays, outputs: Array) -> Iterator[Piece]:
         lengths = endless(whole, start - WIDEST_MARGIN, start + size + size // LANES + WIDEST_MARGIN)
         needed = needed_margins(lengths)
         margin = min(max(needed.item(needed.argmax()), 0) + 1, WIDEST_MARGIN)
-        core = math.ceil(size / (LANES * max(1, round(math.sqrt(size / margin) / 4))))
+        most_windows = LANES * max(1, round(4 * math.sqrt(size / margin) / LANES))
+        core = math.ceil(size / most_windows)
         first, last = WIDEST_MARGIN - margin, WIDEST_MARGIN + size + -size % core + margin
         inputs = windows(lengths[2 * first : 2 * last + 3], core + 2 * margin, core)
         yield Piece(inputs, margin, outputs[:, start : start + size])
