@@ -72,13 +72,13 @@ def strip_recipe() -> Recipe:
         name="strip",
         kind="strip",
         physics="strip",
-        architecture=Architecture(INPUTS, cells=32, outputs=1 + RIM_POINTS, encoder=(32, 32), decoder=(96, 96, 64)),
+        architecture=Architecture(INPUTS, cells=24, outputs=1 + RIM_POINTS, encoder=(32, 20), decoder=(72, 72, 48)),
         ranges=RANGES,
         description="A flat strip with any number of holes on its centre line. Gaps over 2 widths count as 2.",
     )
     return Recipe(
         card,
-        Schedule(steps=50_000, batch=32, rate=2e-3, loss="weighted worst error"),
+        Schedule(steps=150_000, batch=32, rate=2e-3, loss="weighted worst error"),
         training_row,
         solved_row,
         problems=11_000,
