@@ -88,8 +88,12 @@ def equations(mesh: Mesh, pieces: Pieces) -> Equations:
     return Equations(unit, last, transport, flexibility, *forces, alpha, beta, ground / unit)
 
 
-def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
-    "Displacements and forces, by one banded factorisation."
+def _refuse_overflow(solved: Array, singular: bool = False) -> None:
+    if singular or np.count_nonzero(np.isfinite(solved)) < solved.size:
+        raise InputError("The numbers overflow, or lie too far apart to solve. Check the magnitudes and the units.")
+
+
+def _by_factorisation(mesh: Mesh, pieces: Pieces) -> State:
     unit, last, transport, flexibility, held, resultant, loads, alpha, beta, ground = equations(mesh, pieces)
     d, count, inner = mesh.physics.dofs, len(last), (~last).astype(float)
     width = 2 * d - 1
@@ -106,10 +110,32 @@ def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
         bands[width - d, 1:, i] = linked
     known = np.concatenate([alpha * ground + beta * (loads + resultant), apply(give, held)]).T.ravel()
     *_, solved, singular = dgbsv(width, width, columns.reshape(len(known), -1).T, known, True, True)
-    if singular or np.count_nonzero(np.isfinite(solved)) < len(solved):
-        raise InputError("The numbers overflow, or lie too far apart to solve. Check the magnitudes and the units.")
+    _refuse_overflow(solved, singular)
     unknowns = solved.reshape(count, 2 * d).T
     return State(np.where(beta, unknowns[:d], ground) * unit + 0.0, unknowns[d:] / unit)
+
+# %% ../nbs/source/02_structure/07_joints.ipynb #2881cda2
+@np.errstate(all="ignore")
+def _by_statics(mesh: Mesh, pieces: Pieces) -> State:
+    supports, loads = mesh.supports, mesh.loads[0].take(pieces.joints) + pieces.resultant[0]
+    at, solved = pieces.joints.searchsorted(supports.node).item(), np.zeros((2, len(loads)))
+    u, force = solved[0], solved[1]
+    np.add.accumulate(loads[:at:-1], out=force[at:-1][::-1])
+    if at:
+        force[:at] -= np.add.accumulate(loads[:at])
+    stretch = pieces.flexibility[0, 0] * (force - pieces.held[0])
+    np.add.accumulate(stretch[at:-1], out=u[at + 1 :])
+    if at:
+        u[:at][::-1] -= np.add.accumulate(stretch[:at][::-1])
+    u += supports.ground.item() + np.add.reduce(loads) / supports.stiffness.item()
+    _refuse_overflow(solved)
+    return State(solved[:1], solved[1:])
+
+
+def solve_joints(mesh: Mesh, pieces: Pieces) -> State:
+    "The displacements and forces that make the pieces fit."
+    determinate = mesh.physics.dofs == len(mesh.supports.node) == 1
+    return (_by_statics if determinate else _by_factorisation)(mesh, pieces)
 
 # %% ../nbs/source/02_structure/07_joints.ipynb #22d308af
 def left_forces(mesh: Mesh, pieces: Pieces, force: Array) -> Array:

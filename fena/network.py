@@ -53,33 +53,32 @@ class Architecture:
         return sum(int(np.prod(shape)) for shape in self.shapes().values())
 
 # %% ../nbs/source/01_base/03_network.ipynb #6f5e4f0c
-_ONE, _HALF = np.array(1, np.float32), np.array(0.5, np.float32)
+_ONE = np.array(1, np.float32)
 
 
 def _swish(z: Array) -> Array:
-    "Two thirds of the E-swish of 2z."
-    y = np.tanh(z)
+    "The E-swish of -z, over -1.5."
+    y = np.exp(z)
     y += _ONE
-    y *= z
-    return y
+    return np.divide(z, y, y)
 
 # %% ../nbs/source/01_base/03_network.ipynb #580d2e7c
-SATURATED = 16
+SATURATED = 32
 
 
 class _Dense:
-    "Dense layers, each one matrix and its activation. Values have the shape (steps, units + 1, sequences)."
+    "Dense layers, each one matrix and its activation. Values have the shape (..., units + 1, sequences)."
 
-    def __init__(self, weights: Arrays, names: Sequence[str], tanh_layers: int, gain: float = 1.0) -> None:
+    def __init__(self, weights: Arrays, names: Sequence[str], tanh_layers: int) -> None:
         self.weights = weights
-        self.gain, self.constant = gain, 1.0  # What the next matrix must multiply by; the value of the last row
+        self.gain, self.constant = 1.0, 1.0  # What the next matrix must multiply by; the value of the last row
         self.layers: list[tuple[Array, Callable[[Array], Array]]] = []
         for layer, name in enumerate(names):
             swish = layer >= tanh_layers
-            matrix = np.pad(self.reader(name) / (2 if swish else 1), ((0, 1), (0, 0)))
+            matrix = np.pad(self.reader(name), ((0, 1), (0, 0)))
             matrix[-1, -1] = SATURATED / self.constant
-            self.layers.append((matrix, _swish if swish else np.tanh))
-            self.gain, self.constant = (1.5, 2.0 * SATURATED) if swish else (1.0, 1.0)
+            self.layers.append((-matrix, _swish) if swish else (matrix, np.tanh))
+            self.gain, self.constant = (-1.5, -SATURATED) if swish else (1.0, 1.0)
 
     def reader(self, name: str) -> Array:
         "The kernel and bias called `name`, as one matrix that acts on what these layers return."
@@ -95,6 +94,10 @@ class _Dense:
 LANES = 16  # Numbers in a processor's widest register; matrix products are faster on a batch padded to fill it
 
 
+def _padded(batch: int) -> int:
+    return batch + -batch % LANES if 2 * batch > LANES else batch
+
+
 class Network:
     "Runs stored weights in float32."
 
@@ -102,56 +105,72 @@ class Network:
         self.architecture = architecture
         self.weights: Arrays = {name: np.asarray(array, np.float32) for name, array in weights.items()}
 
-        def dense(name: str, sizes: tuple[int, ...], tanh_layers: int, gain: float = 1.0) -> _Dense:
-            return _Dense(self.weights, [f"{name}{layer}" for layer in range(len(sizes))], tanh_layers, gain)
+        def dense(name: str, sizes: tuple[int, ...], tanh_layers: int) -> _Dense:
+            return _Dense(self.weights, [f"{name}{layer}" for layer in range(len(sizes))], tanh_layers)
 
         boundary = architecture.boundary
         self._boundaries = [dense(f"{way}_boundary", boundary, len(boundary)) for way in DIRECTIONS]
         self._encoder = dense("encoder", architecture.encoder, 1)
         self._recurrence = np.array([self._gate_matrix(way) for way in DIRECTIONS])
-        self._decoder = dense("decoder", architecture.decoder, 0, gain=0.5)
+        self._decoder = dense("decoder", architecture.decoder, 0)
         self._output = self._decoder.reader("output0")
 
     def _gate_matrix(self, way: str) -> Array:
-        "The blocks o, i, f, g. The gates are halved, so that one tanh serves all four, and they read 2h."
-        i, f, g, o = np.split(np.hstack([self.weights[f"{way}.recurrent_kernel"].T / 2, self._encoder.reader(way)]), 4)
-        return np.vstack([o / 2, i / 2, f / 2, g])
+        "The blocks o, i, f, g. The gates change sign, ready for `exp`."
+        i, f, g, o = np.split(np.hstack([self.weights[f"{way}.recurrent_kernel"].T, self._encoder.reader(way)]), 4)
+        return np.vstack([-o, -i, -f, g])
 
     def _recur(self, x: Array, ends: Array | None, margin: int) -> Array:
-        "Twice the states of both directions, then 1: shape (steps - 2 margin, 2 cells + 1, sequences)."
+        "The states of both directions, then 1: shape (steps - 2 margin, 2 cells + 1, sequences)."
         steps, width, batch = x.shape
         n, read = self.architecture.cells, steps - margin
-        operand = np.empty((read + 1, n + width, 2, batch), np.float32)  # 2h, then the inputs
+        operand = np.empty((read + 1, n + width, 2, batch), np.float32)  # h, then the inputs
         operand[:-1, n:, 0], operand[:-1, n:, 1] = x[:read], x[::-1][:read]
-        work, doubled = np.zeros((5, n, 2, batch), np.float32), operand[:, :n]  # 2o, 2i, 2f, g, c
+        work, h = np.zeros((5, n, 2, batch), np.float32), operand[:, :n]  # 1/o, 1/i, 1/f, g, c
         z, gates, weighing, weighed = work[:4], work[:3], work[1:3], work[3:]
-        o, i, f, g, c = work[0], work[1], work[2], work[3], work[4]
+        o, g, c = work[0], work[3], work[4]
         if ends is not None and self.architecture.boundary:
             for way, (layers, value) in enumerate(zip(self._boundaries, ends.T)):
                 c[:, way, : len(ends)] = layers(np.array([value, np.ones(len(ends))], np.float32))[:-1]
-        np.add(c, c, doubled[0])
+        h[0] = c
         operands, sums = operand.swapaxes(1, 2), z.reshape(-1, 2, batch).swapaxes(0, 1)
         for step in range(read):
             np.matmul(self._recurrence, operands[step], sums)
-            np.tanh(z, z)
+            np.exp(gates, gates)
             gates += _ONE
-            weighing *= weighed
-            np.add(i, f, c)
-            c *= _HALF
-            np.multiply(o, np.tanh(c, g), doubled[step + 1])
+            np.tanh(g, g)
+            weighed /= weighing
+            c += g
+            np.divide(np.tanh(c, g), o, h[step + 1])
         states = np.empty((read - margin, 2 * n + 1, batch), np.float32)
-        states[:, :n], states[:, n:-1], states[:, -1] = doubled[margin + 1 :, :, 0], doubled[:margin:-1, :, 1], 1
+        states[:, :n], states[:, n:-1], states[:, -1] = h[margin + 1 :, :, 0], h[:margin:-1, :, 1], 1
         return states
 
+    @np.errstate(over="ignore", under="ignore")
     def __call__(
         self,
         inputs: Array,  # Shape (sequences, steps, inputs)
         ends: Array | None = None,  # Left and right boundary values, shape (sequences, 2)
-        margin: int = 0,  # Steps at each end that are read, but get no outputs
-    ) -> Array:  # Shape (sequences, steps - 2 margin, outputs)
+    ) -> Array:  # Shape (sequences, steps, outputs)
         batch, steps, width = inputs.shape
-        padding = -batch % LANES if 2 * batch > LANES else 0
-        x = np.zeros((steps, width + 1, batch + padding), np.float32)
+        x = np.zeros((steps, width + 1, _padded(batch)), np.float32)
         x[:, :-1, :batch], x[:, -1] = inputs.transpose(1, 2, 0), 1
-        outputs = self._output @ self._decoder(self._recur(self._encoder(x), ends, margin))
+        outputs = self._output @ self._decoder(self._recur(self._encoder(x), ends, 0))
         return outputs.transpose(2, 0, 1)[:batch]
+
+    @np.errstate(over="ignore", under="ignore")
+    def over_windows(
+        self,
+        items: Array,  # One long sequence, shape (items, inputs)
+        starts: Sequence[int],  # The first item of each window
+        steps: int,  # Of every window
+        margin: int,  # Steps at each end of a window that are read, but get no outputs
+    ) -> Array:  # Shape (windows, steps - 2 margin, outputs)
+        "Windows may overlap, and each item is still encoded only once."
+        x = np.empty((items.shape[1] + 1, len(items)), np.float32)
+        x[:-1], x[-1] = items.T, 1
+        firsts = np.zeros(_padded(len(starts)), int)
+        firsts[: len(starts)] = starts
+        encoded = self._encoder(x).take(np.arange(steps)[:, None] + firsts, 1).swapaxes(0, 1)
+        outputs = self._output @ self._decoder(self._recur(encoded, None, margin))
+        return outputs.transpose(2, 0, 1)[: len(starts)]

@@ -67,7 +67,7 @@ _ROUND_THE_RIM = (_splines(97) @ np.linalg.inv(_splines(RIM_POINTS))).astype(np.
 
 def compliance_and_peak(outputs: Array) -> Array:
     "From outputs of shape (holes, 18) to the two dimensionless answers, shape (2, holes)."
-    return np.array([outputs[:, 0], np.abs(_ROUND_THE_RIM @ outputs[:, 1:].T).max(0)])
+    return np.array([outputs[:, 0], np.maximum.reduce(np.abs(_ROUND_THE_RIM @ outputs[:, 1:].T))])
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #d5e93783
 REACH = 1.2  # Widths
@@ -85,7 +85,9 @@ def needed_margins(lengths: Array) -> Array:
 class Piece(NamedTuple):
     "Part of a row, ready for the network."
 
-    inputs: Array  # Shape (windows, margin + core + margin, inputs)
+    inputs: Array  # Shape (margin + windows times core + margin, inputs)
+    windows: int
+    core: int
     margin: int
     outputs: Array  # Where its answers belong, shape (2, holes)
 
@@ -101,9 +103,10 @@ def pieces(row: Arrays, outputs: Array) -> Iterator[Piece]:
         margin = min(max(needed.item(needed.argmax()), 0) + 1, WIDEST_MARGIN)
         most_windows = LANES * max(1, round(4 * math.sqrt(size / margin) / LANES))
         core = math.ceil(size / most_windows)
-        first, last = WIDEST_MARGIN - margin, WIDEST_MARGIN + size + -size % core + margin
-        inputs = windows(lengths[2 * first : 2 * last + 3], core + 2 * margin, core)
-        yield Piece(inputs, margin, outputs[:, start : start + size])
+        count = math.ceil(size / core)
+        first, steps = WIDEST_MARGIN - margin, count * core + 2 * margin
+        inputs = windows(lengths[2 * first : 2 * (first + steps) + 3], steps, 1)[0]
+        yield Piece(inputs, count, core, margin, outputs[:, start : start + size])
 
 # %% ../../nbs/source/05_strip/04_strip_element.ipynb #9ff3906c
 TRAINING_STEPS, TRAINING_STRIDE, STRETCH_WEIGHT = 40, 8, 5
@@ -162,9 +165,9 @@ class StripElement(ComponentElement, kind="strip"):
         steps: dict[tuple[int, int], int] = defaultdict(int)
         for row, answer in zip(problems, answers):
             for piece in pieces(row, answer):
-                shape = piece.margin, piece.inputs.shape[1]
+                shape = piece.core, piece.margin
                 waiting[shape].append(piece)
-                steps[shape] += piece.inputs.size // INPUTS
+                steps[shape] += piece.windows * (piece.core + 2 * piece.margin)
                 if steps[shape] >= BATCH:
                     self._run(waiting.pop(shape))
                     del steps[shape]
@@ -175,8 +178,13 @@ class StripElement(ComponentElement, kind="strip"):
     def _run(self, batch: list[Piece]) -> None:
         "Multiply the scales that each piece's `outputs` hold by what the network returns."
         inputs = batch[0].inputs if len(batch) == 1 else np.concatenate([piece.inputs for piece in batch])
-        cores, first = self.network(inputs, margin=batch[0].margin), 0
+        core, margin, first = batch[0].core, batch[0].margin, 0
+        starts: list[int] = []
+        for piece in batch:
+            starts += range(first, first + piece.windows * core, core)
+            first += len(piece.inputs)
+        cores, first = self.network.over_windows(inputs, starts, core + 2 * margin, margin), 0
         answers = compliance_and_peak(cores.reshape(-1, 1 + RIM_POINTS))
-        for inputs, _, outputs in batch:
+        for _, count, _, _, outputs in batch:
             outputs *= answers[:, first : first + outputs.shape[1]]
-            first += len(inputs) * cores.shape[1]
+            first += count * core
